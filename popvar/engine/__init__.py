@@ -1,0 +1,1 @@
+"""Cutting the grid into blocks and running them."""

@@ -1,0 +1,1 @@
+"""Reading and checking a config; the grid of runs; seeds."""

@@ -1,0 +1,120 @@
+"""What a model declares. Validation, help, file attributes and reference pages all come from it.
+
+A declaration imports neither numba nor SciPy: `Analysis.run` names the code that does.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pkgutil import resolve_name
+
+import numpy as np
+
+from popvar.models.block import Block, Outputs
+from popvar.models.kinds import Kind, Value
+from popvar.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Value
+    kind: Kind
+    unit: str
+    meaning: str
+    symbol: str = ""
+    """As the paper writes it."""
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """An output's own axis: fixed `labels`, or evenly spaced points that cover every run."""
+
+    name: str
+    unit: str
+    meaning: str
+    span: Callable[[Block], tuple[float, float, int]] | None = None
+    """The first and last coordinate and the number of points that a block needs. The axis takes
+    the extremes over all blocks, and holds integers if the span does."""
+    labels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    unit: str
+    meaning: str
+    dimensions: tuple[Dimension, ...] = ()
+    categories: tuple[str, ...] = ()
+    """If given, the output is an index into these names, and starts as 0 in place of NaN."""
+
+    @property
+    def dtype(self) -> np.dtype[np.generic]:
+        return np.dtype("i1" if self.categories else "<f8")
+
+
+@dataclass(frozen=True)
+class Status:
+    """A way for a run to end other than `ok`."""
+
+    name: str
+    meaning: str
+    failed: bool = True
+    """False if it is a finding about the model and not a shortfall of the computation."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Parameter values that do not go together. The first one that the config sets is blamed."""
+
+    parameters: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    meaning: str
+    run: str
+    """`module:function` of a function (Block, Outputs) -> None, imported when first needed.
+    It runs in several threads at once, and a run's result may not depend on the other rows."""
+    outputs: tuple[Output, ...]
+    headline: tuple[str, ...]
+    """The scalar outputs that the summary table leads with."""
+    statuses: tuple[Status, ...] = ()
+    """Their codes count from 1."""
+    cost: Callable[[Block], Floats] = field(default=lambda block: np.ones(block.size))
+    """Each run's rough relative cost, so that blocks take about equal time."""
+    check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
+    unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
+    """The parameters that have no effect on any run of a block."""
+
+    @cached_property
+    def status(self) -> Output:
+        names = ("ok", *(status.name for status in self.statuses))
+        return Output("status", "", "how the run ended", categories=names)
+
+    def fill(self, block: Block, out: Outputs) -> None:
+        resolve_name(self.run)(block, out)
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    summary: str
+    paper: str
+    parameters: tuple[Parameter, ...]
+    analyses: tuple[Analysis, ...]
+    """The first is the default."""
+
+    @cached_property
+    def parameter(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def analysis(self) -> dict[str, Analysis]:
+        return {analysis.name: analysis for analysis in self.analyses}
+
+    @cached_property
+    def defaults(self) -> dict[str, Value]:
+        return {parameter.name: parameter.default for parameter in self.parameters}

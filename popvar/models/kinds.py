@@ -1,0 +1,158 @@
+"""The kinds of value that a parameter can take.
+
+A checked value is immutable and hashable: None, a bool, an int, a float, a string, or nested
+tuples of floats.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
+
+Value = Any
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A pydantic type with the words that describe it. `a | b` accepts either kind."""
+
+    annotation: Any
+    expected: str
+    names: tuple[str, ...] = ()
+    """The words it accepts, to suggest the nearest."""
+    scalar: type | None = None
+    """`float` or `int` if it accepts a single number, so that a range can sweep it."""
+    element: "Kind | None" = None
+    """For a list, the kind of `name_1`, `name_2`, ..."""
+    columns: tuple[str, ...] = ()
+    """For a table, the names of its columns."""
+    hint: Callable[[Any], str | None] = field(default=lambda raw: None)
+    """Advice for a refused value."""
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.annotation)
+
+    def parse(self, raw: Any) -> Value:
+        """Return the checked value, or raise ValueError with advice, which may be empty."""
+        try:
+            return self._adapter.validate_python(raw)
+        except ValidationError as error:
+            reasons = (e["ctx"]["error"] for e in error.errors() if e["type"] == "value_error")
+            raise ValueError(self.hint(raw) or next(reasons, "")) from None
+
+    def schema(self) -> dict[str, Any]:
+        return self._adapter.json_schema()
+
+    def __or__(self, other: "Kind") -> "Kind":
+        return Kind(
+            self.annotation | other.annotation,
+            f"{self.expected}, or {other.expected}",
+            self.names + other.names,
+            self.scalar or other.scalar,
+            self.element or other.element,
+            self.columns or other.columns,
+            lambda raw: self.hint(raw) or other.hint(raw),
+        )
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def number(
+    minimum: float | None = None,
+    maximum: float | None = None,
+    *,
+    above: float | None = None,
+    below: float | None = None,
+) -> Kind:
+    """A finite number. `minimum` and `maximum` are allowed themselves, `above` and `below` not."""
+    limits = Field(strict=True, allow_inf_nan=False, ge=minimum, le=maximum, gt=above, lt=below)
+    bounds = ((">=", minimum), (">", above), ("<=", maximum), ("<", below))
+    words = " and ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound is not None)
+    if minimum is not None and maximum is not None:
+        words = f"from {minimum:g} to {maximum:g}"
+    # Adding 0.0 turns -0.0 into 0.0, so that equal values have equal bits and equal seeds.
+    annotation = Annotated[float, limits, AfterValidator(lambda value: value + 0.0)]
+    return Kind(annotation, f"a number {words}".strip(), scalar=float)
+
+
+def fraction(maximum: float = 1.0) -> Kind:
+    """A number from 0 to `maximum` that people are apt to write as a percentage."""
+
+    def hint(raw: Any) -> str | None:
+        try:
+            percent = float(raw.removesuffix("%") if isinstance(raw, str) else raw)
+        except (TypeError, ValueError, OverflowError):
+            return None
+        if (percent > maximum or str(raw).endswith("%")) and 0 <= percent <= 100 * maximum:
+            return f"it is a fraction, not a percentage: write {percent / 100:g} for {percent:g}%"
+        return None
+
+    plain = number(0, maximum)
+    return Kind(plain.annotation, plain.expected, scalar=float, hint=hint)
+
+
+def integer(minimum: int, maximum: int) -> Kind:
+    """A whole number, which may be written as `1e4`."""
+
+    def whole(raw: Any) -> Any:
+        return int(raw) if isinstance(raw, float) and math.isfinite(raw) and raw % 1 == 0 else raw
+
+    annotation = Annotated[int, Field(strict=True, ge=minimum, le=maximum), BeforeValidator(whole)]
+    return Kind(annotation, f"a whole number from {minimum:,} to {maximum:,}", scalar=int)
+
+
+def choice(*names: str) -> Kind:
+    expected = names[0] if len(names) == 1 else f"one of {', '.join(names)}"
+    return Kind(Literal[names], expected, names)
+
+
+def numbers(element: Kind, shortest: int = 1, longest: int = 1000) -> Kind:
+    """A list whose elements can be set and swept one by one."""
+    count = shortest if shortest == longest else f"{shortest} to {longest:,}"
+    expected = f"a list of {count} numbers{element.expected.removeprefix('a number')}"
+    return Kind(_tuple_of(element.annotation, shortest, longest), expected, element=element)
+
+
+def matrix(element: Kind, longest: int = 1000) -> Kind:
+    """A list of rows."""
+    expected = f"a matrix (a list of rows) of numbers{element.expected.removeprefix('a number')}"
+    return Kind(_tuple_of(_tuple_of(element.annotation, 1, longest), 1, longest), expected)
+
+
+def table(*, shortest: int = 2, **columns: Kind) -> Kind:
+    """Rows with a number for each column, sorted by the first, in which no value may repeat."""
+    key = next(iter(columns))
+
+    def check(rows: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+        seen = set()
+        for index, row in enumerate(rows, 1):
+            if len(row) != len(columns):
+                raise ValueError(f"row {index} has {len(row)} numbers, not {len(columns)}")
+            for value, (name, kind) in zip(row, columns.items(), strict=True):
+                try:
+                    kind.parse(value)
+                except ValueError:
+                    wrong = f"{name} in row {index} is {value:g} but must be {kind.expected}"
+                    raise ValueError(wrong) from None
+            if row[0] in seen:
+                raise ValueError(f"{key} {row[0]:g} is listed twice")
+            seen.add(row[0])
+        return tuple(sorted(rows))
+
+    rows = _tuple_of(_tuple_of(number().annotation, 1, 100), shortest, 100_000)
+    expected = f"a table of {shortest} or more [{', '.join(columns)}] rows"
+    return Kind(Annotated[rows, AfterValidator(check)], expected, columns=tuple(columns))
+
+
+def _tuple_of(item: Any, shortest: int, longest: int) -> Any:
+    return Annotated[tuple[item, ...], Field(min_length=shortest, max_length=longest)]
+
+
+FLAG = Kind(Annotated[bool, Field(strict=True)], "true or false", ("true", "false"))
+NULL = Kind(type(None), "null")

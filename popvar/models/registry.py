@@ -1,0 +1,14 @@
+"""The one place that names the models."""
+
+from importlib import import_module
+
+from popvar.models.contract import Model
+
+FOLDERS = [
+    "richmond_acartia",
+]
+
+MODELS: dict[str, Model] = {
+    model.name: model
+    for model in (import_module(f"popvar.models.{folder}").MODEL for folder in FOLDERS)
+}

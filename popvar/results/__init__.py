@@ -1,0 +1,1 @@
+"""The journal, the result file, and tables made from it."""
