@@ -1,0 +1,41 @@
+"""A cohort of the copepod Acartia tonsa whose members differ in feeding and metabolism.
+
+Each hour a juvenile of body carbon W and molt carbon S gains 1/24 of
+
+    ΔW = max(κA − β1·W, 0),   ΔS = max((1 − κ)A − β2·S, 0),   A = γ·I_max·αx/(1 + αx)·W^θ,
+
+and molts when S passes its stage's threshold. An adult turns A − β1·W into eggs. Mortality depends
+on length, which is set from W at each molt.
+"""
+
+from popvar.models.block import Block
+from popvar.models.contract import Analysis, Model
+from popvar.models.richmond_acartia.outputs import OUTPUTS, STATUSES
+from popvar.models.richmond_acartia.parameters import PARAMETERS, check
+from popvar.numerics.arrays import Floats
+
+
+def cost(block: Block) -> Floats:
+    """In animals. The hourly summaries of one day take about as long as ten."""
+    return block.numbers("individuals") + 10 * block.numbers("days") + 100
+
+
+MODEL = Model(
+    name="richmond-acartia",
+    summary="A copepod cohort with variable bioenergetics under size-dependent mortality",
+    paper="Richmond, Rose & Breitburg (2013), Individual variability and environmental "
+    "conditions: effects on zooplankton cohort dynamics",
+    parameters=PARAMETERS,
+    analyses=(
+        Analysis(
+            name="simulate",
+            meaning="follow one cohort hour by hour",
+            run="popvar.models.richmond_acartia.simulate:simulate",
+            outputs=OUTPUTS,
+            headline=("survival", "eggs", "lambda_euler_lotka"),
+            statuses=STATUSES,
+            cost=cost,
+            check=check,
+        ),
+    ),
+)

@@ -1,0 +1,46 @@
+"""Relative mortality as a function of length."""
+
+from popvar.models.richmond_acartia.parameters import CURVES
+from popvar.numerics.arrays import Floats
+from popvar.numerics.elementary import at_least
+from popvar.numerics.jit import helper
+
+CONSTANT, DECREASING, DOME, INCREASING = map(
+    CURVES.index, ("constant", "decreasing", "dome", "increasing")
+)
+FLOOR = 0.1
+
+
+@helper
+def apply_curve(curve: int, table: Floats, values: Floats) -> None:
+    """Replace each length in `values`, in mm, by its relative mortality."""
+    if curve == CONSTANT:
+        values[:] = 1.0
+    elif curve == DECREASING:
+        for i in range(len(values)):
+            values[i] = at_least(1.5 - values[i], FLOOR)
+    elif curve == DOME:
+        for i in range(len(values)):
+            from_peak = (values[i] - 0.8) / 0.5
+            values[i] = at_least(1 - from_peak * from_peak, FLOOR)
+    elif curve != INCREASING:
+        for i in range(len(values)):
+            values[i] = _interpolate(table, values[i])
+
+
+@helper
+def _interpolate(table: Floats, length: float) -> float:
+    """Linear between rows and level beyond the ends."""
+    low, high = 0, len(table) - 1
+    if length <= table[low, 0]:
+        return table[low, 1]
+    if length >= table[high, 0]:
+        return table[high, 1]
+    while high - low > 1:
+        middle = (low + high) // 2
+        if table[middle, 0] <= length:
+            low = middle
+        else:
+            high = middle
+    share = (length - table[low, 0]) / (table[high, 0] - table[low, 0])
+    return (1 - share) * table[low, 1] + share * table[high, 1]

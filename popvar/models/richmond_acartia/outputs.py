@@ -1,0 +1,63 @@
+"""What a run reports."""
+
+from popvar.models.contract import Dimension, Output, Status
+from popvar.models.richmond_acartia.parameters import STAGES
+
+TRACKED_ANIMALS = 5
+
+
+DAY = Dimension(
+    "day",
+    "d",
+    "time since the cohort started",
+    span=lambda block: (0, (last := int(block.integers("days").max())), last + 1),
+)
+STAGE = Dimension("stage", "", "six naupliar stages, five copepodite and the adult", labels=STAGES)
+ANIMAL = Dimension(
+    "animal",
+    "1",
+    "the cohort's first animals",
+    span=lambda _: (1, TRACKED_ANIMALS, TRACKED_ANIMALS),
+)
+
+_STEP = "per hour for juveniles, per day for adults"
+
+SCALARS = (
+    Output("survival", "1", "share of the cohort that reaches maturity"),
+    Output("eggs", "1", "eggs laid by the cohort"),
+    Output("lambda_euler_lotka", "1", "daily growth factor from the Euler-Lotka equation"),
+    Output("lambda_matrix", "1", "daily growth factor from the hourly stage matrix"),
+    Output("lambda_paper", "1", "eigenvalue ** 24 of the stage matrix with a daily adult row"),
+    Output("age_at_maturity", "d", "mean age at the last molt"),
+    Output("length_at_maturity", "mm", "mean length at the last molt"),
+    Output("weight_at_maturity", "ug", "mean body carbon at the last molt"),
+    Output("mean_I_max", "d-1", "mean I_max of those that mature, before Q10"),
+    Output("mean_alpha", "L ug-1", "mean alpha of those that mature, before Q10"),
+    Output("mean_beta1", "d-1", "mean beta1 of those that mature, before Q10"),
+    Output("mortality_multiplier", "d-1", "the number that mortality_level stands for"),
+)
+BY_DAY = (
+    Output("alive", "1", "share of the cohort that is alive", (DAY,)),
+    Output("daily_eggs", "1", "eggs laid by the cohort in the past 24 hours", (DAY,)),
+)
+BY_STAGE = (
+    Output("stage_duration", "d", "D, mean time in the stage of those that complete it", (STAGE,)),
+    Output("stage_survival", "1", f"sigma, survival {_STEP}", (STAGE,)),
+    Output("stage_molting", "1", "gamma, share of an hour's survivors that molt", (STAGE,)),
+    Output("stage_P", "1", f"P, chance to survive and stay, {_STEP}", (STAGE,)),
+    Output("stage_G", "1", "G, chance to survive and molt, per hour", (STAGE,)),
+    Output("stage_F", "d-1", "F, female nauplii per female", (STAGE,)),
+)
+BY_ANIMAL = (
+    Output("animal_length", "mm", "length of one animal, were it to survive", (ANIMAL, DAY)),
+    Output("animal_weight", "ug", "body carbon of one animal, were it to survive", (ANIMAL, DAY)),
+)
+OUTPUTS = SCALARS + BY_DAY + BY_STAGE + BY_ANIMAL
+
+NO_LEVEL = Status(
+    "no_mortality_level",
+    "no multiplier lets 10% mature in the conditions that define low or high; "
+    "give mortality_level as a number",
+)
+OVERFLOW = Status("overflow", "weights outgrew floating point; lower theta or the feeding rate")
+STATUSES = (NO_LEVEL, OVERFLOW)

@@ -1,0 +1,88 @@
+"""The model's parameters. Defaults are the paper's Tables 1 and A1 and its favorable conditions."""
+
+from collections.abc import Iterator
+
+from popvar.models import kinds
+from popvar.models.block import Block
+from popvar.models.contract import Parameter, Problem
+
+STAGES = ("N1", "N2", "N3", "N4", "N5", "N6", "C1", "C2", "C3", "C4", "C5", "C6")
+MOLTS = len(STAGES) - 1
+CURVES = ("constant", "decreasing", "dome", "increasing")
+THRESHOLDS = (
+    *(0.0138, 0.0191, 0.0267, 0.0372, 0.0522, 0.0722),
+    *(0.1007, 0.1417, 0.1933, 0.2719, 0.3660),
+)
+
+RATE = kinds.number(0, 1000)
+CARBON = kinds.number(1e-9, 1e6)
+CELSIUS = kinds.number(-50, 100)
+CURVE_TABLE = kinds.table(length=kinds.number(0, 100), rate=RATE)
+
+# fmt: off
+PARAMETERS = (
+    Parameter("individuals", 10_000, kinds.integer(1, 10**9), "1",
+              "first-stage nauplii that start the cohort"),
+    Parameter("days", 40, kinds.integer(1, 10_000), "d",
+              "how long the cohort is followed"),
+    Parameter("cv", 0.0, kinds.fraction(2), "1",
+              "variability of I_max, alpha, beta1 and beta2: SD / mean before truncation", "CV"),
+    Parameter("makeup", "random", kinds.choice("random", "correlated"), "",
+              "traits drawn independently, or so that good feeders also have low costs"),
+    Parameter("temperature", 24.0, CELSIUS, "degC",
+              "water temperature"),
+    Parameter("food", 1000.0, kinds.number(0, 1e9), "ug L-1",
+              "phytoplankton carbon", "x"),
+    Parameter("mortality_curve", "constant", kinds.choice(*CURVES) | CURVE_TABLE, "",
+              "relative mortality by length in mm; a table is interpolated linearly"),
+    Parameter("mortality_level", "low", kinds.choice("low", "high") | RATE, "d-1",
+              "the curve's multiplier; low and high let 10% mature at cv 0, in poor and in "
+              "favorable conditions"),
+    Parameter("I_max", 1.209, RATE, "d-1",
+              "mean maximum ingestion rate of an animal of 1 ug carbon", "I_max"),
+    Parameter("alpha", 0.00675, RATE, "L ug-1",
+              "mean shape parameter of the functional response", "α"),
+    Parameter("beta1", 0.132, RATE, "d-1",
+              "mean metabolic cost of body carbon", "β1"),
+    Parameter("beta2", 0.132, RATE, "d-1",
+              "mean metabolic cost of molt carbon", "β2"),
+    Parameter("theta", 0.85, kinds.number(0, 2), "1",
+              "exponent of weight in ingestion", "θ"),
+    Parameter("gamma", 0.504, kinds.fraction(), "1",
+              "assimilation efficiency", "γ"),
+    Parameter("kappa", 0.866, kinds.fraction(), "1",
+              "share of assimilated carbon that goes to the body, not the molt", "κ"),
+    Parameter("thresholds", THRESHOLDS, kinds.numbers(CARBON, MOLTS, MOLTS), "ug",
+              "molt carbon that ends each stage, N1 to C5", "S_T"),
+    Parameter("initial_weight", 0.2, CARBON, "ug",
+              "mean body carbon at the start", "W_0"),
+    Parameter("initial_weight_cv", 0.1, kinds.fraction(2), "1",
+              "variability of initial weight, whatever cv is"),
+    Parameter("initial_molt", 0.0, kinds.number(0, 1e6), "ug",
+              "molt carbon at the start", "S_0"),
+    Parameter("max_length", 2.0, kinds.number(0.01, 10), "mm",
+              "cap on length, without which the length-weight formula blows up"),
+    Parameter("q10", 2.0, kinds.number(0.1, 10), "1",
+              "factor on I_max, alpha, beta1 and beta2 for each 10 degC", "Q10"),
+    Parameter("q10_alpha", True, kinds.FLAG, "",
+              "whether alpha follows temperature too"),
+    Parameter("reference_temperature", 18.0, CELSIUS, "degC",
+              "temperature at which the traits have their stated values"),
+    Parameter("egg_weight", 0.035, CARBON, "ug",
+              "carbon in one egg"),
+    Parameter("female_fraction", 0.5, kinds.fraction(), "1",
+              "share of a female that each adult counts as"),
+    Parameter("hatch_fraction", 0.5, kinds.fraction(), "1",
+              "share of eggs that become nauplii, for the growth rates"),
+)
+# fmt: on
+
+
+def check(block: Block) -> Iterator[Problem]:
+    curve, level = block.setting("mortality_curve"), block.setting("mortality_level")
+    if isinstance(level, str) and not isinstance(curve, str) and not any(r for _, r in curve):
+        yield Problem(
+            ("mortality_curve", "mortality_level"),
+            f"every rate in the mortality table is 0, so no multiplier makes it {level}; "
+            "for no mortality write mortality_level: 0",
+        )

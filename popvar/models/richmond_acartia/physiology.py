@@ -1,0 +1,31 @@
+"""How temperature, food and weight set one animal's rates and length."""
+
+import math
+
+from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
+from popvar.numerics.elementary import at_least, at_most, log_of_normal
+from popvar.numerics.jit import inline
+
+# L = ln(LENGTH_SCALE) − ln(LOG_WEIGHT_LIMIT − ln W)
+LENGTH_SCALE = 8.45
+LOG_WEIGHT_LIMIT = 4.45
+
+
+@inline
+def hourly_factors(run: Record) -> tuple[float, float]:
+    """What turns a daily rate into an hourly one at the run's temperature, and alpha into αx."""
+    warming = run.q10 ** ((run.temperature - run.reference_temperature) / 10)
+    return warming / HOURS_PER_DAY, run.food * (warming if run.q10_alpha else 1.0)
+
+
+@inline
+def saturation(alpha_x: float) -> float:
+    return alpha_x / (1 + alpha_x)
+
+
+@inline
+def length_at(weight: float, max_length: float) -> float:
+    """The paper's formula, kept between 0 and `max_length`."""
+    room = LOG_WEIGHT_LIMIT - log_of_normal(at_most(weight, math.exp(LOG_WEIGHT_LIMIT)))
+    length = math.log(LENGTH_SCALE) - log_of_normal(at_least(room, 1e-12))
+    return at_most(at_least(length, 0.0), max_length)

@@ -1,0 +1,40 @@
+"""The sums that a run keeps in place of its animals. Their size does not grow with the cohort."""
+
+import numpy as np
+
+from popvar.models.richmond_acartia.parameters import MOLTS, STAGES
+from popvar.models.richmond_acartia.runs import Record
+from popvar.numerics.arrays import Array
+from popvar.numerics.jit import helper
+
+ADULT = MOLTS
+
+TOTALS = np.dtype(
+    [
+        # By stage, over the animals that complete it; for the adult stage, that enter it.
+        *((name, "f8", len(STAGES)) for name in ("animals", "hours", "hazard")),
+        # Over the animals that mature.
+        *((name, "f8") for name in ("age", "length", "weight", "I_max", "alpha", "beta1")),
+        ("eggs_per_female", "f8"),
+    ],
+    align=True,
+)
+"""Times are in hours and rates are hourly."""
+
+HOURLY = np.dtype(
+    [("last_seen", "i8"), ("layers_change", "i8"), ("laying_change", "f8")], align=True
+)
+"""Element t: the animals that survive exactly t hours (or the run, if t is its end), and by how
+much the number of laying adults and their eggs per female change from hour t to hour t + 1."""
+
+
+@helper
+def count_laying(hourly: Array, matured: int, last: int, eggs_per_hour: float) -> None:
+    """Enter an adult that lays at a steady rate in the hours after `matured`, up to `last`."""
+    if eggs_per_hour > 0 and last > matured:
+        start: Record = hourly[matured]
+        stop: Record = hourly[last]
+        start.layers_change += 1
+        start.laying_change += eggs_per_hour
+        stop.layers_change -= 1
+        stop.laying_change -= eggs_per_hour

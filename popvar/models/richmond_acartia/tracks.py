@@ -1,0 +1,29 @@
+"""The daily size of single animals, as in the paper's Fig. 2.
+
+Growth does not depend on mortality, so each is followed to the end as if it had survived.
+"""
+
+from popvar.models.richmond_acartia.physiology import hourly_factors, length_at, saturation
+from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
+from popvar.models.richmond_acartia.tally import ADULT
+from popvar.numerics.arrays import Floats
+from popvar.numerics.jit import helper
+
+
+@helper
+def track(run: Record, traits: Record, animal: int, lengths: Floats, weights: Floats) -> None:
+    per_hour, food = hourly_factors(run)
+    feeding = per_hour * run.gamma * traits.I_max[animal] * saturation(traits.alpha[animal] * food)
+    beta1, beta2 = per_hour * traits.beta1[animal], per_hour * traits.beta2[animal]
+    weight = weight_at_molt = traits.weight[animal]
+    molt, stage = run.initial_molt, 0
+    for day in range(run.days + 1):
+        lengths[day], weights[day] = length_at(weight_at_molt, run.max_length), weight
+        for _ in range(HOURS_PER_DAY):
+            if stage == ADULT:
+                break
+            assimilated = feeding * weight**run.theta
+            weight += max(run.kappa * assimilated - beta1 * weight, 0.0)
+            molt += max((1 - run.kappa) * assimilated - beta2 * molt, 0.0)
+            if molt > run.thresholds[stage]:
+                molt, stage, weight_at_molt = 0.0, stage + 1, weight
