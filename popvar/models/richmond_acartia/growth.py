@@ -8,19 +8,21 @@ import numpy as np
 
 from popvar.models.richmond_acartia.runs import Record
 from popvar.models.richmond_acartia.traits import CHUNK
-from popvar.numerics.elementary import at_least, exp, log, polynomial
+from popvar.numerics.elementary import at_least, exp, log
 from popvar.numerics.jit import helper, inline
 
 LANES = 32
 """Animals that step together: enough vectors to hide the latency of one hour's arithmetic."""
 SERIES_TOLERANCE = 1e-9
 """The most that cutting the series short may change an hour's factor on `intake`."""
+MOLTED = -1.0
+"""Replaces `last` at a molt, which stops the lane and tells it from one that ran out of time."""
 
 # Room for a last, part-filled group. The extra 8 keep fields from sharing cache sets.
 SLOTS = CHUNK + LANES + 8
 POOL = np.dtype(
     [
-        ("animal", "i8", SLOTS),  # index into the chunk's traits
+        ("animal", "u8", SLOTS),  # index into the chunk's traits
         ("weight", "f8", SLOTS),
         ("molt", "f8", SLOTS),
         ("intake", "f8", SLOTS),
@@ -28,11 +30,11 @@ POOL = np.dtype(
         ("beta2", "f8", SLOTS),
         ("age", "f8", SLOTS),
         ("entered", "f8", SLOTS),  # age at the start of the stage
-        ("last", "f8", SLOTS),  # the age it would reach if it never left the stage
+        ("last", "f8", SLOTS),  # the age it would reach if it never left the stage; NaN once gone
         ("hazard", "f8", SLOTS),
         ("budget", "f8", SLOTS),  # hazard that it could still take at the start of the stage
-        ("bucket", "u8", SLOTS),
-        ("rank", "u8", SLOTS),
+        ("bucket", "u4", SLOTS),
+        ("rank", "u4", SLOTS),
     ],
     align=True,
 )
@@ -56,6 +58,14 @@ def binomial_series(power: float) -> tuple[tuple[float, ...], float]:
 
 
 @inline
+def _sum_series(u: float, c: tuple[float, ...]) -> float:
+    """In pairs of terms, which wait on each other less than Horner's rule does."""
+    square = u * u
+    high = c[4] + c[5] * u + c[6] * square
+    return c[0] + c[1] * u + square * (c[2] + c[3] * u + square * high)
+
+
+@inline
 def _step(pool: Record, i: np.uint64, kappa: float, threshold: float) -> tuple[float, bool]:
     """One hour for one lane, but for its intake. Returns u and whether the lane goes on."""
     weight, intake, molt, age = pool.weight[i], pool.intake[i], pool.molt[i], pool.age[i]
@@ -70,10 +80,6 @@ def _step(pool: Record, i: np.uint64, kappa: float, threshold: float) -> tuple[f
     pool.weight[i] = weight + weight * growth
     pool.molt[i], pool.age[i], pool.last[i] = molt, age, last
     return growth, age < last
-
-
-MOLTED = -1.0
-"""Replaces `last` at a molt, which stops the lane and tells it from one that ran out of time."""
 
 
 @helper
@@ -99,7 +105,7 @@ def grow_through_stage(
                 for lane in range(LANES):
                     i = np.uint64(start + lane)
                     growth, goes_on = _step(pool, i, kappa, threshold)
-                    pool.intake[i] *= polynomial(growth, series)
+                    pool.intake[i] *= _sum_series(growth, series)
                     busy |= goes_on
             else:
                 for lane in range(LANES):

@@ -42,6 +42,9 @@ BY_DAY = (
 )
 BY_STAGE = (
     Output("stage_duration", "d", "D, mean time in the stage of those that complete it", (STAGE,)),
+    Output(
+        "stage_duration_of_adults", "d", "mean time in the stage of those that mature", (STAGE,)
+    ),
     Output("stage_survival", "1", f"sigma, survival {_STEP}", (STAGE,)),
     Output("stage_molting", "1", "gamma, share of an hour's survivors that molt", (STAGE,)),
     Output("stage_P", "1", f"P, chance to survive and stay, {_STEP}", (STAGE,)),

@@ -3,8 +3,9 @@
 import math
 
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
+from popvar.numerics.arrays import Floats
 from popvar.numerics.elementary import at_least, at_most, log_of_normal
-from popvar.numerics.jit import inline
+from popvar.numerics.jit import helper, inline
 
 # L = ln(LENGTH_SCALE) − ln(LOG_WEIGHT_LIMIT − ln W)
 LENGTH_SCALE = 8.45
@@ -23,9 +24,12 @@ def saturation(alpha_x: float) -> float:
     return alpha_x / (1 + alpha_x)
 
 
-@inline
-def length_at(weight: float, max_length: float) -> float:
+@helper
+def fill_lengths(weights: Floats, max_length: float, lengths: Floats) -> None:
     """The paper's formula, kept between 0 and `max_length`."""
-    room = LOG_WEIGHT_LIMIT - log_of_normal(at_most(weight, math.exp(LOG_WEIGHT_LIMIT)))
-    length = math.log(LENGTH_SCALE) - log_of_normal(at_least(room, 1e-12))
-    return at_most(at_least(length, 0.0), max_length)
+    # One logarithm a loop: the processor overlaps short iterations better than long ones.
+    for i in range(len(lengths)):
+        lengths[i] = at_least(LOG_WEIGHT_LIMIT - log_of_normal(weights[i]), 1e-12)
+    for i in range(len(lengths)):
+        length = math.log(LENGTH_SCALE) - log_of_normal(lengths[i])
+        lengths[i] = at_most(at_least(length, 0.0), max_length)

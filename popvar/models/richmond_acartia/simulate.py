@@ -43,7 +43,7 @@ def simulate(block: Block, out: Outputs) -> None:
     totals = np.zeros(block.size, TOTALS)
     _simulate_runs(runs, table, traits, pools, totals, summaries, by_day, by_animal)
 
-    overflowed = ~np.isfinite(totals["weight"] + totals["eggs_per_female"])
+    overflowed = ~np.isfinite(totals["weight"] + totals["eggs_as_females"])
     overflowed |= np.isinf(fixed).any(axis=1)
     fixed[overflowed] = by_day[overflowed] = by_animal[overflowed] = np.nan
     status = np.zeros(block.size, np.int8)

@@ -33,7 +33,11 @@ def summarise(
     out.survival = adults / run.individuals
     if adults == 0:
         return
-    out.age_at_maturity = totals.age / adults / HOURS_PER_DAY
+    out.age_at_maturity = 0.0
+    for stage in range(ADULT):
+        out.stage_duration_of_adults[stage] = totals.hours_of_adults[stage] / adults / HOURS_PER_DAY
+        out.age_at_maturity += out.stage_duration_of_adults[stage]
+    out.stage_duration_of_adults[ADULT] = out.stage_duration[ADULT]
     out.length_at_maturity = totals.length / adults
     out.weight_at_maturity = totals.weight / adults
     out.mean_I_max = totals.I_max / adults
@@ -84,7 +88,7 @@ def _fill_stage_table(run: Record, totals: Record, out: Record) -> None:
             survival, molting, fertility = math.exp(-hazard), molting_share(hazard, hours), 0.0
         else:
             survival, molting = math.exp(-hazard * HOURS_PER_DAY), 0.0
-            eggs = totals.eggs_per_female / animals * HOURS_PER_DAY
+            eggs = totals.eggs_as_females / totals.hours[ADULT] * HOURS_PER_DAY
             fertility = eggs * run.female_fraction * run.hatch_fraction
         out.stage_duration[stage] = hours / HOURS_PER_DAY
         out.stage_survival[stage] = survival

@@ -14,8 +14,9 @@ TOTALS = np.dtype(
         # By stage, over the animals that complete it; for the adult stage, that enter it.
         *((name, "f8", len(STAGES)) for name in ("animals", "hours", "hazard")),
         # Over the animals that mature.
-        *((name, "f8") for name in ("age", "length", "weight", "I_max", "alpha", "beta1")),
-        ("eggs_per_female", "f8"),
+        *((name, "f8") for name in ("length", "weight", "I_max", "alpha", "beta1")),
+        ("hours_of_adults", "f8", MOLTS),  # spent in each juvenile stage
+        ("eggs_as_females", "f8"),  # as if every adult were a whole female
     ],
     align=True,
 )

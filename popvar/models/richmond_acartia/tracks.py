@@ -3,7 +3,7 @@
 Growth does not depend on mortality, so each is followed to the end as if it had survived.
 """
 
-from popvar.models.richmond_acartia.physiology import hourly_factors, length_at, saturation
+from popvar.models.richmond_acartia.physiology import fill_lengths, hourly_factors, saturation
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
 from popvar.models.richmond_acartia.tally import ADULT
 from popvar.numerics.arrays import Floats
@@ -17,8 +17,9 @@ def track(run: Record, traits: Record, animal: int, lengths: Floats, weights: Fl
     beta1, beta2 = per_hour * traits.beta1[animal], per_hour * traits.beta2[animal]
     weight = weight_at_molt = traits.weight[animal]
     molt, stage = run.initial_molt, 0
+    weights_at_molt = weights.copy()
     for day in range(run.days + 1):
-        lengths[day], weights[day] = length_at(weight_at_molt, run.max_length), weight
+        weights[day], weights_at_molt[day] = weight, weight_at_molt
         for _ in range(HOURS_PER_DAY):
             if stage == ADULT:
                 break
@@ -27,3 +28,4 @@ def track(run: Record, traits: Record, animal: int, lengths: Floats, weights: Fl
             molt += max((1 - run.kappa) * assimilated - beta2 * molt, 0.0)
             if molt > run.thresholds[stage]:
                 molt, stage, weight_at_molt = 0.0, stage + 1, weight
+    fill_lengths(weights_at_molt, run.max_length, lengths[: run.days + 1])
