@@ -12,7 +12,7 @@ from statistics import NormalDist
 import numpy as np
 
 from popvar.models.richmond_acartia.cohort import raise_chunk
-from popvar.models.richmond_acartia.growth import POOL
+from popvar.models.richmond_acartia.growth import new_pools
 from popvar.models.richmond_acartia.runs import GROWTH_CONSTANTS, HOURS_PER_DAY, RUN
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.traits import TRAITS
@@ -60,7 +60,7 @@ def _multiplier(reference: bytes, rows: bytes) -> float:
 
 def _hazards_to_mature(run: np.void, table: Floats) -> Floats:
     """The total hazard under a multiplier of 1, for each quantile that matures."""
-    traits, pools = np.zeros(1, TRAITS)[0], np.zeros(2, POOL)
+    traits, pools = np.zeros(1, TRAITS)[0], new_pools()
     traits["weight"][:QUANTILES] = run["initial_weight"] * _quantiles(run["initial_weight_cv"])
     for name in ("I_max", "alpha", "beta1", "beta2"):
         traits[name] = run[name]

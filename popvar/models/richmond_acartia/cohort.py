@@ -19,6 +19,9 @@ from popvar.numerics.arrays import Array, Floats
 from popvar.numerics.elementary import at_least, at_most, bits_of, exp, log_of_normal
 from popvar.numerics.jit import helper, kernel
 
+REGROUP_STAGES = (0, 2, 4, 6, 8, 10, ADULT)
+"""The order ages slowly, and to renew it at every stage costs more than the idle lanes do."""
+
 # Animals are sorted by their expected hours in the stage, into 16 buckets to each doubling.
 BUCKET_SHIFT = 48
 LONGEST_SORTED = 1024.0
@@ -73,6 +76,13 @@ def _bucket_by_stay(run: Record, threshold: float, pool: Record, count: int) -> 
 
 
 @helper
+def _take(values: Array, order: Array, count: int, out: Array) -> None:
+    """One field at a time, so that the scattered reads stay in the fastest cache."""
+    for i in range(count):
+        out[i] = values[order[i]]
+
+
+@helper
 def _regroup(pool: Record, count: int, out: Record, hourly: Array) -> int:
     """Copy the living to `out` by bucket, so that lanes which step together finish together.
 
@@ -92,13 +102,15 @@ def _regroup(pool: Record, count: int, out: Record, hourly: Array) -> int:
 
     for i in range(living, count):
         hourly[int(pool.age[order[i]])].last_seen += 1
-    for i in range(living):
-        source = order[i]
-        out.animal[i], out.weight[i] = pool.animal[source], pool.weight[source]
-        out.intake[i], out.age[i] = pool.intake[source], pool.age[source]
-        out.beta1[i], out.beta2[i] = pool.beta1[source], pool.beta2[source]
-        out.budget[i], out.hazard[i] = pool.budget[source], pool.hazard[source]
-        out.last[i] = pool.last[source]
+    _take(pool.animal, order, living, out.animal)
+    _take(pool.weight, order, living, out.weight)
+    _take(pool.intake, order, living, out.intake)
+    _take(pool.beta1, order, living, out.beta1)
+    _take(pool.beta2, order, living, out.beta2)
+    _take(pool.age, order, living, out.age)
+    _take(pool.last, order, living, out.last)
+    _take(pool.hazard, order, living, out.hazard)
+    _take(pool.budget, order, living, out.budget)
     return living
 
 
@@ -177,14 +189,16 @@ def raise_chunk(
     Returns the number that mature. They are left at the front of the first pool.
     """
     stays = np.empty((ADULT, CHUNK), np.int32)
-    pool, spare = pools[0], pools[1]
+    # Each regrouping swaps the pools, and the last must end in the first.
+    pool, spare = pools[len(REGROUP_STAGES) % 2], pools[1 - len(REGROUP_STAGES) % 2]
     _hatch(run, traits, count, pool)
     for stage in range(ADULT + 1):
         threshold = run.thresholds[stage] if stage < ADULT else 0.0
         _enter_stage(run, table, pool, count)
-        _bucket_by_stay(run, threshold, pool, count)
-        count = _regroup(pool, count, spare, hourly)
-        pool, spare = spare, pool
+        if stage in REGROUP_STAGES:
+            _bucket_by_stay(run, threshold, pool, count)
+            count = _regroup(pool, count, spare, hourly)
+            pool, spare = spare, pool
         if stage < ADULT:
             molt = run.initial_molt if stage == 0 else 0.0
             for i in range(count):

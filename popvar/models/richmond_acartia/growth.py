@@ -8,6 +8,7 @@ import numpy as np
 
 from popvar.models.richmond_acartia.runs import Record
 from popvar.models.richmond_acartia.traits import CHUNK
+from popvar.numerics.arrays import Array
 from popvar.numerics.elementary import at_least, exp, log
 from popvar.numerics.jit import helper, inline
 
@@ -18,8 +19,8 @@ SERIES_TOLERANCE = 1e-9
 MOLTED = -1.0
 """Replaces `last` at a molt, which stops the lane and tells it from one that ran out of time."""
 
-# Room for a last, part-filled group. The extra 8 keep fields from sharing cache sets.
-SLOTS = CHUNK + LANES + 8
+# Room for a last, part-filled group. The extra 16 keep fields from sharing cache sets.
+SLOTS = CHUNK + LANES + 16
 POOL = np.dtype(
     [
         ("animal", "u8", SLOTS),  # index into the chunk's traits
@@ -40,6 +41,12 @@ POOL = np.dtype(
 )
 """A chunk's living juveniles, in hours and hourly rates. Fields of one record lie at fixed
 offsets, so the compiler knows that they do not overlap, as it would not of separate arrays."""
+
+
+def new_pools() -> Array:
+    """Two pools that start on a cache line, so that no vector straddles two."""
+    memory = np.zeros(2 * POOL.itemsize + 64, np.uint8)
+    return memory[-memory.ctypes.data % 64 :][: 2 * POOL.itemsize].view(POOL)
 
 
 @inline

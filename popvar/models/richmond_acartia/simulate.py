@@ -8,7 +8,7 @@ from numba import from_dtype, types
 from popvar.models.block import Block, Outputs
 from popvar.models.richmond_acartia.calibration import calibrate
 from popvar.models.richmond_acartia.cohort import raise_chunk
-from popvar.models.richmond_acartia.growth import POOL
+from popvar.models.richmond_acartia.growth import POOL, new_pools
 from popvar.models.richmond_acartia.outputs import (
     BY_ANIMAL,
     BY_DAY,
@@ -39,13 +39,15 @@ def simulate(block: Block, out: Outputs) -> None:
     summaries = fixed.view(SUMMARY)[:, 0]
     by_day = np.full((block.size, len(BY_DAY), points), np.nan)
     by_animal = np.full((block.size, len(BY_ANIMAL), tracked, points), np.nan)
-    traits, pools = np.zeros(1, TRAITS), np.zeros(2, POOL)
+    traits, pools = np.zeros(1, TRAITS), new_pools()
     totals = np.zeros(block.size, TOTALS)
     _simulate_runs(runs, table, traits, pools, totals, summaries, by_day, by_animal)
 
     overflowed = ~np.isfinite(totals["weight"] + totals["eggs_as_females"])
     overflowed |= np.isinf(fixed).any(axis=1)
     fixed[overflowed] = by_day[overflowed] = by_animal[overflowed] = np.nan
+    # A tracked animal outlives its own death, so it can overflow in a run that is sound.
+    by_animal[np.isinf(by_animal)] = np.nan
     status = np.zeros(block.size, np.int8)
     status[overflowed] = 1 + STATUSES.index(OVERFLOW)
     status[np.isnan(runs["mortality_multiplier"])] = 1 + STATUSES.index(NO_LEVEL)

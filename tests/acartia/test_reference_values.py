@@ -1,0 +1,58 @@
+"""Expectations from an independent continuous-time calculation, and the paper's own figures."""
+
+import numpy as np
+import pytest
+
+from tests.acartia.support import POOR, simulate
+
+NAMES = ("survival", "eggs", "lambda_euler_lotka", "lambda_matrix", "lambda_paper")
+TABLE_A2_DURATIONS = [0.466, 0.491, 0.529, 0.563, 0.602, 0.639, 0.679, 0.729, 0.755, 0.811, 0.834]
+TABLE = [[0.3, 0.0], [0.6, 3.0], [1.2, 0.5]]
+
+
+@pytest.mark.parametrize(
+    ("params", "expected"),
+    [
+        ({"cv": 0}, (0.100, 301_000, 1.272, 1.311, 1.595)),
+        ({}, (0.112, 762_000, 1.567, 1.528, 2.080)),
+        ({"makeup": "correlated"}, (0.129, 1_260_000, 1.769, 1.691, 2.500)),
+        ({"mortality_curve": "dome"}, (0.113, 983_000, 1.579, 1.453, 1.856)),
+        (POOR, (0.0049, 12_700, 0.978, 0.996, 0.998)),
+    ],
+)
+def test_means_are_within_two_percent_and_sampling_error(params, expected):
+    treatment = {"cv": 0.5, "mortality_curve": "decreasing", "mortality_level": "high", **params}
+    runs = simulate(**treatment, replicates=100)
+    for name, value in zip(NAMES, expected, strict=True):
+        assert abs(runs[name].mean() - value) < 0.02 * value + 2 * runs[name].std() / 10, name
+
+
+def test_stage_durations_match_table_a2():
+    runs = simulate(cv=0.25, mortality_level=0.114, replicates=20)
+    durations = runs["stage_duration_of_adults"].mean(axis=0)[:-1]
+    np.testing.assert_allclose(durations, TABLE_A2_DURATIONS, rtol=0.04)
+    assert durations.sum() == pytest.approx(7.09, rel=0.02)
+
+
+def test_calibrated_levels():
+    sweep = {
+        "mortality_curve": ["constant", "decreasing", "dome", "increasing"],
+        "mortality_level": ["low", "high"],
+    }
+    expected = [[0.100, 0.329], [0.124, 0.416], [0.132, 0.440], [0.144, 0.465]]
+    found = simulate(individuals=1, days=1, sweep=sweep)["mortality_multiplier"]
+    np.testing.assert_allclose(found, expected, atol=0.001)
+
+
+@pytest.mark.parametrize(("level", "conditions"), [("low", POOR), ("high", {})])
+def test_a_tenth_mature_whatever_the_curve_and_constants(level, conditions):
+    runs = simulate(
+        mortality_curve=TABLE,
+        mortality_level=level,
+        individuals=200_000,
+        days=100,
+        sweep={"kappa": [0.7, 0.9], "theta": [0.7, 0.9]},
+        **conditions,
+    )
+    np.testing.assert_allclose(runs["survival"], 0.1, atol=4 * np.sqrt(0.09 / 200_000))
+    assert len(np.unique(runs["mortality_multiplier"])) == 4
