@@ -1,0 +1,169 @@
+"""From a config's nodes to an Experiment, or to a list of all that is wrong with it."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+from popvar.experiment.axes import Axis, read_axis
+from popvar.experiment.experiment import Experiment
+from popvar.experiment.grid import Grid
+from popvar.experiment.mistakes import InputError, Mistakes, Place, shown, suggest
+from popvar.experiment.nodes import Node, refuse_unknown
+from popvar.experiment.overrides import fix_swept
+from popvar.experiment.survey import survey
+from popvar.experiment.values import assigned, checked, find_target
+from popvar.models import kinds
+from popvar.models.contract import Analysis, Model, Output
+from popvar.models.kinds import Value
+from popvar.models.registry import MODELS
+
+MOST_RUNS = 1_000_000_000
+MOST_AXES = 24
+
+SETTINGS: dict[str, tuple[kinds.Kind, Value]] = {
+    "replicates": (kinds.integer(1, 10_000_000), 1),
+    "seed": (kinds.integer(0, 2**63 - 1), 0),
+    "streams": (kinds.choice("independent", "common"), "independent"),
+}
+OVERRIDABLE = ("analysis", *SETTINGS, "record")
+KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE)
+
+
+def build_experiment(
+    name: str, root: Node, overrides: Mapping[str, Node], mistakes: Mistakes
+) -> Experiment:
+    if root.value is None:
+        raise root.place.error("the config is empty; `popvar init MODEL` prints one to start from")
+    top = root.entries("the config")
+    top |= {key: node for key, node in overrides.items() if key in OVERRIDABLE}
+    settings = {key: default for key, (_, default) in SETTINGS.items()}
+    for key in (key for key in SETTINGS if key in top):
+        with mistakes.collect():
+            settings[key] = checked(key, SETTINGS[key][0], top[key])
+    model = _read_model(top, root.place, mistakes)
+    analysis, outputs = _read_analysis(model, top, mistakes)
+
+    sections: dict[str, dict[str, Node]] = {"params": {}, "sweep": {}}
+    for key in (key for key in sections if key in top):
+        with mistakes.collect():
+            sections[key] = top[key].entries(key)
+    changes = {key: node for key, node in overrides.items() if key not in OVERRIDABLE}
+    sweep, changes = fix_swept(model, sections["sweep"], changes, mistakes)
+    params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
+    params |= assigned(model, params, changes, mistakes)
+    axes = _read_axes(model, analysis, params, sweep, mistakes)
+    grid = Grid(model.defaults, params, axes, **settings)
+    if grid.runs > MOST_RUNS:
+        mistakes.add(_too_many_runs(top.get("sweep", root).place, grid.runs))
+    mistakes.raise_any()
+
+    places = {
+        target.parameter: node.place
+        for key, node in (sections["params"] | changes).items()
+        if (target := find_target(model, key))
+    }
+    places |= {target.parameter: axis.place for axis in axes for target in axis.targets}
+    found = survey(analysis, outputs, grid, places, Place(root.place.source))
+    text = top["description"].plain() if "description" in top else None
+    description = "" if text is None else str(text)
+    return Experiment(
+        name, description, model, analysis, grid, outputs, found.own_axes, found.warnings
+    )
+
+
+def model_named(name: str, place: Place) -> Model:
+    if name not in MODELS:
+        raise place.error(f"unknown model {shown(name)}{suggest(name, MODELS)}")
+    return MODELS[name]
+
+
+def _read_model(top: dict[str, Node], place: Place, mistakes: Mistakes) -> Model:
+    """Also refuses unknown keys. Without a model nothing more can be checked."""
+    model = None
+    with mistakes.collect():
+        if "model" not in top or top["model"].value is None:
+            raise place.error(f"`model` is missing; choose from {', '.join(MODELS)}")
+        model = model_named(str(top["model"].plain()), top["model"].place)
+    misplaced = [key for key in top if key not in KEYS and model and find_target(model, key)]
+    for key in misplaced:
+        mistakes.add(top.pop(key).place.error(f"{key} is a parameter: indent it under `params`"))
+    refuse_unknown(top, KEYS, mistakes)
+    if model is None:
+        mistakes.raise_any()
+    assert model is not None
+    return model
+
+
+def _read_analysis(
+    model: Model, top: Mapping[str, Node], mistakes: Mistakes
+) -> tuple[Analysis, tuple[Output, ...]]:
+    analysis, outputs = model.analyses[0], model.analyses[0].outputs
+    with mistakes.collect():
+        if "analysis" in top:
+            name = checked("analysis", kinds.choice(*model.analysis), top["analysis"])
+            analysis, outputs = model.analysis[name], model.analysis[name].outputs
+        if "record" in top:
+            outputs = _read_record(analysis, top["record"], mistakes)
+    return analysis, (*outputs, analysis.status)
+
+
+def _read_record(analysis: Analysis, node: Node, mistakes: Mistakes) -> tuple[Output, ...]:
+    items = [node] if isinstance(node.value, str) else node.value
+    if not isinstance(items, list) or not items:
+        raise node.place.error(f"record: expected a list of outputs; got {node.described()}")
+    known = [*(output.name for output in analysis.outputs), "status"]
+    for item in items:
+        if item.value not in known:
+            problem = f"{analysis.name} has no output {item.described()}"
+            mistakes.add(item.place.error(f"record: {problem}{suggest(str(item.plain()), known)}"))
+    wanted = [item.value for item in items]
+    return tuple(output for output in analysis.outputs if output.name in wanted)
+
+
+def _read_axes(
+    model: Model,
+    analysis: Analysis,
+    params: Mapping[str, Value],
+    sweep: Mapping[str, Node],
+    mistakes: Mistakes,
+) -> tuple[Axis, ...]:
+    reserved = {"replicate", "run", "status"}
+    for output in analysis.outputs:
+        reserved |= {output.name, *(dimension.name for dimension in output.dimensions)}
+    axes: list[Axis] = []
+    treatments = 1
+    for count, (name, node) in enumerate(sweep.items(), 1):
+        if count > MOST_AXES:
+            mistakes.add(node.place.error(f"more than the limit of {MOST_AXES} axes"))
+            break
+        with mistakes.collect():
+            if name in SETTINGS:
+                raise node.place.error(f"{name} cannot be swept; `replicates` repeats each run")
+            if name in reserved:
+                raise node.place.error(f"axis {name}: the result file needs that name itself")
+            axes.append(read_axis(model, params, name, node, mistakes))
+            treatments *= len(axes[-1])
+        if treatments > MOST_RUNS:
+            break
+    for error in _clashes(axes, params):
+        mistakes.add(error)
+    return tuple(axes)
+
+
+def _clashes(axes: list[Axis], params: Mapping[str, Value]) -> Iterator[InputError]:
+    for first, second in combinations(axes, 2):
+        for target in second.targets:
+            if any(target.overlaps(other) for other in first.targets):
+                yield second.place.error(
+                    f"axes {first.name} and {second.name} both set {target.name}"
+                )
+    for axis in axes:
+        # Named cases have checked their own elements.
+        for target in (target for target in axis.targets if target.name == axis.name):
+            try:
+                target.require_element_in(params[target.parameter], axis.place)
+            except InputError as error:
+                yield error
+
+
+def _too_many_runs(place: Place, runs: int) -> InputError:
+    return place.error(f"the sweep has {runs:,} runs or more; the limit is {MOST_RUNS:,}")

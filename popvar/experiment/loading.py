@@ -1,0 +1,54 @@
+"""Finding a config: a file, stdin, a shipped name, or a Python mapping."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from popvar.experiment.config import build_experiment
+from popvar.experiment.experiment import Experiment
+from popvar.experiment.mistakes import InputError, Mistakes, Place, suggest
+from popvar.experiment.nodes import Node
+from popvar.experiment.text import read_text
+from popvar.experiment.yaml_io import parse_yaml
+
+
+def load(
+    path: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Experiment:
+    """Read and check a config: a path, the name of a shipped one, or the config as a dict.
+
+    `overrides` acts like `--set`. Raises InputError, which lists every mistake.
+    """
+    mistakes = Mistakes()
+    if isinstance(path, Mapping):
+        name, root = "experiment", Node.wrap(path, Place("config"))
+    else:
+        name, root = read_config(os.fspath(path), mistakes)
+    changes = Node.wrap(overrides or {}, Place("overrides")).value
+    experiment = build_experiment(name, root, changes, mistakes)
+    for warning in experiment.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return experiment
+
+
+def read_config(reference: str, mistakes: Mistakes) -> tuple[str, Node]:
+    """The config's name and contents. A file of that name comes before a shipped config."""
+    path: str | Path = reference
+    shipped = shipped_configs()
+    # Unlike Path's, these tests do not raise on a name that is too long or in a closed folder.
+    if reference in shipped and not os.path.isfile(reference):  # noqa: PTH113
+        path = shipped[reference]
+    elif reference != "-" and not os.path.lexists(reference):
+        advice = suggest(Path(reference).stem, shipped, otherwise_list=False)
+        raise InputError(f"{reference}: no such file or shipped config{advice}")
+    text, source = read_text(path)
+    return "stdin" if path == "-" else Path(path).stem, parse_yaml(text, source, mistakes)
+
+
+def shipped_configs() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # A wheel carries them inside the package; a checkout keeps them beside it.
+    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}

@@ -1,0 +1,59 @@
+"""What `--set` does to a config."""
+
+from collections.abc import Iterable, Mapping
+
+from popvar.experiment.axes import has_cases
+from popvar.experiment.mistakes import Mistakes, Place, shown, suggest
+from popvar.experiment.nodes import Node
+from popvar.experiment.values import find_target
+from popvar.experiment.yaml_io import parse_yaml
+from popvar.models.contract import Model
+
+
+def parse_assignments(assignments: Iterable[str], mistakes: Mistakes) -> dict[str, Node]:
+    """Read `name=value` options. The last one for a name holds."""
+    nodes = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        place = Place(f"--set {shown(assignment)[1:-1]}")
+        with mistakes.collect():
+            if not equals or not name.strip() or not text.strip():
+                raise place.error("expected name=value")
+            nodes[name.strip()] = parse_yaml(text, place.source, mistakes, numbered=False)
+    return nodes
+
+
+def fix_swept(
+    model: Model, sweep: Mapping[str, Node], changes: Mapping[str, Node], mistakes: Mistakes
+) -> tuple[dict[str, Node], dict[str, Node]]:
+    """The axes that remain once `changes` are fixed, and the parameter values to set."""
+    remaining, values = dict(sweep), dict(changes)
+    for name, change in changes.items():
+        axis = remaining.pop(name, None)
+        if axis and has_cases(axis):
+            label = str(change.plain())
+            if label in axis.value:
+                del values[name]
+                with mistakes.collect():
+                    values = axis.value[label].entries(f"case {label}") | values
+            elif not find_target(model, name):
+                del values[name]
+                problem = f"axis {name} has no case {shown(label)}{suggest(label, axis.value)}"
+                mistakes.add(change.place.error(problem))
+        target = find_target(model, name)
+        if target and target.parameter in remaining:
+            whole = target.parameter
+            mistakes.add(change.place.error(f"{whole} is swept as a whole list; set all of it"))
+    for name, axis in list(remaining.items()):
+        if has_cases(axis):
+            cases = {label: _without(case, changes) for label, case in axis.value.items()}
+            remaining[name] = Node(cases, axis.place)
+            if cases != axis.value and not any(case.value for case in cases.values()):
+                del remaining[name]
+    return remaining, values
+
+
+def _without(case: Node, names: Mapping[str, Node]) -> Node:
+    if not isinstance(case.value, dict):
+        return case
+    return Node({key: node for key, node in case.value.items() if key not in names}, case.place)

@@ -1,0 +1,83 @@
+"""The JSON Schema of a config, for editors. `load` checks more than a schema can say."""
+
+from typing import Any
+
+from popvar.experiment.axes import MOST_LEVELS
+from popvar.experiment.config import SETTINGS
+from popvar.models.contract import Model
+from popvar.models.kinds import Kind
+from popvar.models.registry import MODELS
+
+Schema = dict[str, Any]
+
+
+def config_schema() -> Schema:
+    settings = {key: kind.schema() | {"default": value} for key, (kind, value) in SETTINGS.items()}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "popvar config",
+        **_closed(
+            {
+                "model": {"enum": list(MODELS)},
+                "description": {"type": "string"},
+                "analysis": {"type": "string"},
+                "params": {"type": ["object", "null"]},
+                "sweep": {"type": ["object", "null"]},
+                **settings,
+                "record": {"type": ["array", "string"], "minItems": 1},
+            },
+            required=["model"],
+        ),
+        "allOf": [
+            {"if": {"properties": {"model": {"const": name}}}, "then": _of_model(model)}
+            for name, model in MODELS.items()
+        ],
+        "$defs": {name: _params(model) for name, model in MODELS.items()},
+    }
+
+
+def _closed(properties: Schema, **more: Any) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False, **more}
+
+
+def _elements(model: Model) -> dict[str, Kind]:
+    return {f"^{p.name}_[1-9][0-9]*$": p.kind.element for p in model.parameters if p.kind.element}
+
+
+def _params(model: Model) -> Schema:
+    properties = {
+        p.name: p.kind.schema() | {"default": p.default, "description": p.meaning}
+        for p in model.parameters
+    }
+    elements = {pattern: kind.schema() for pattern, kind in _elements(model).items()}
+    return _closed(properties, patternProperties=elements, type=["object", "null"])
+
+
+def _of_model(model: Model) -> Schema:
+    params = {"$ref": f"#/$defs/{model.name}"}
+    cases = {"type": "object", "minProperties": 1, "additionalProperties": params}
+    outputs = sorted({"status", *(o.name for a in model.analyses for o in a.outputs)})
+    return {
+        "properties": {
+            "analysis": {"enum": list(model.analysis)},
+            "params": params,
+            "sweep": {
+                "properties": {p.name: _axis(p.kind, cases) for p in model.parameters},
+                "patternProperties": {
+                    pattern: _axis(kind, cases) for pattern, kind in _elements(model).items()
+                },
+                "additionalProperties": cases,
+            },
+            "record": {"items": {"enum": outputs}},
+        }
+    }
+
+
+def _axis(kind: Kind, cases: Schema) -> Schema:
+    value = kind.schema()
+    forms = [{"type": "array", "items": value, "minItems": 1, "uniqueItems": True}, cases]
+    if kind.scalar:
+        count = {"type": "integer", "minimum": 1, "maximum": MOST_LEVELS}
+        span = {"from": value, "to": value, "num": count, "log": {"type": "boolean"}}
+        forms.append(_closed(span, required=["from", "to", "num"]))
+    return {"anyOf": forms}

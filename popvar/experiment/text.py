@@ -1,0 +1,57 @@
+"""Turning a user's file into text, whichever program saved it."""
+
+import codecs
+import sys
+from pathlib import Path
+
+from popvar.experiment.mistakes import Place
+
+MOST_BYTES = 10_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | Path) -> tuple[str, str]:
+    """The text of a file, or of stdin for `-`, and its name for messages."""
+    from_stdin = path == "-"
+    place = Place("<stdin>" if from_stdin else str(path))
+    try:
+        if from_stdin:
+            content = sys.stdin.buffer.read(MOST_BYTES + 1)
+        else:
+            with Path(path).open("rb") as file:
+                content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise place.error(f"cannot be read: {error.strerror}") from None
+    if len(content) > MOST_BYTES:
+        raise place.error(f"is larger than the limit of {MOST_BYTES // 1_000_000} MB")
+    return _decode(content, place), place.source
+
+
+def _decode(content: bytes, place: Place) -> str:
+    for encoding in _likely_encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            # DOS tools end a file with Ctrl-Z, and joined files have marks in the middle.
+            text = text.replace("\ufeff", "").removesuffix("\x1a")
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise place.error("is not a text file in UTF-8, UTF-16 or Windows-1252")
+
+
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return (encoding,)
+    # Mostly-ASCII text in unmarked UTF-16 has a zero in every other byte.
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if content[start::2].count(0) > len(content) / 4:
+            return (encoding,)
+    return ("utf-8", "cp1252")
