@@ -1,0 +1,73 @@
+"""What runs blocks: the interface, and threads on this machine."""
+
+import threading
+import time
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import Protocol
+
+from popvar.engine.cutter import Task
+from popvar.engine.job import Job
+from popvar.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Finished:
+    task: Task
+    arrays: dict[str, Array]
+    seconds: float
+
+
+class Pool(Protocol):
+    @property
+    def capacity(self) -> int:
+        """The most tasks to have in flight."""
+
+    def submit(self, task: Task) -> None: ...
+
+    def wait(self, seconds: float) -> Finished | None:
+        """The next task to finish, or None after `seconds`. Raises what a task raised."""
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    """Kernels release the GIL. The threads are daemons, so an interrupt need not wait for them."""
+
+    def __init__(self, job: Job, workers: int) -> None:
+        self._job = job
+        self._workers = min(workers, job.layout.runs)
+        # One task waits in line, so that a worker has its next while the last is journalled.
+        self.capacity = self._workers + 1
+        self._tasks: SimpleQueue[Task | None] = SimpleQueue()
+        self._results: SimpleQueue[Finished | BaseException] = SimpleQueue()
+        self._closed = False
+        for _ in range(self._workers):
+            threading.Thread(target=self._work, daemon=True).start()
+
+    def submit(self, task: Task) -> None:
+        self._tasks.put(task)
+
+    def wait(self, seconds: float) -> Finished | None:
+        try:
+            result = self._results.get(timeout=seconds)
+        except Empty:
+            return None
+        if isinstance(result, BaseException):
+            raise result
+        return result
+
+    def close(self) -> None:
+        self._closed = True
+        for _ in range(self._workers):
+            self._tasks.put(None)
+
+    def _work(self) -> None:
+        while (task := self._tasks.get()) and not self._closed:
+            start = time.perf_counter()
+            try:
+                arrays = self._job.compute(task.span)
+            except BaseException as error:
+                self._results.put(error)
+            else:
+                self._results.put(Finished(task, arrays, time.perf_counter() - start))

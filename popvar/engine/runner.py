@@ -1,0 +1,79 @@
+"""From a job to its result file, by way of the journal."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from popvar.engine import destination
+from popvar.engine.cutter import Cutter
+from popvar.engine.job import Job
+from popvar.engine.pools import Pool
+from popvar.results.files import beside
+from popvar.results.journal import Journal, journal_key
+from popvar.results.provenance import software_attributes
+from popvar.results.writer import write_result
+
+POLL_SECONDS = 0.2
+
+
+class Observer:
+    """Is told how a run goes. This one says nothing."""
+
+    def note(self, message: str) -> None:
+        pass
+
+    def progress(self, finished: int, total: int) -> None:
+        pass
+
+
+def output_path(job: Job, output: Path | None, force: bool) -> Path:
+    stem = job.experiment.name
+    return destination.checked_path(output or destination.default_path(stem, job.key, force))
+
+
+def run_job(
+    job: Job, output: Path | None, force: bool, open_pool: Callable[[], Pool], observer: Observer
+) -> Path:
+    """Run the job, or finish it, or find it done. Return the file that holds it."""
+    path = output_path(job, output, force)
+    plain, hashed = destination.default_paths(job.experiment.name, job.key)
+    if output is None and path == hashed:
+        observer.note(f"{plain} belongs to another experiment or version; using {path}")
+    if not force and destination.result_key(path) == job.key:
+        observer.note(f"Reusing {path}, which holds this experiment; --force runs it again")
+        return path
+    journal_path = beside(path, "journal")
+    kept = journal_path.stat().st_size if journal_key(journal_path) == job.key else 0
+    destination.refuse_if_too_big(path, 2 * job.layout.file_size - kept)
+    with closing(open_pool()) as pool, destination.claimed(path):
+        if not force:
+            destination.refuse_overwrite(path, job.key)
+        with closing(Journal(journal_path, job.key, job.layout)) as journal:
+            if journal.finished:
+                observer.note(
+                    f"Resuming: {journal.finished:,} of {job.layout.runs:,} runs are done"
+                )
+            _fill(journal, job, pool, observer)
+            attributes = {**job.layout.attributes, **software_attributes()}
+            write_result(path, replace(job.layout, attributes=attributes), journal.pieces())
+        journal_path.unlink()
+    observer.note(f"Wrote {path}")
+    return path
+
+
+def _fill(journal: Journal, job: Job, pool: Pool, observer: Observer) -> None:
+    cutter = Cutter(job, journal.missing())
+    finished, in_flight = journal.finished, 0
+    while finished < job.layout.runs:
+        observer.progress(finished, job.layout.runs)
+        while in_flight < pool.capacity and (task := cutter.next_task(pool.capacity)):
+            pool.submit(task)
+            in_flight += 1
+        if result := pool.wait(POLL_SECONDS):
+            journal.append(result.task.span, result.arrays)
+            cutter.learn(result.task, result.seconds)
+            finished += len(result.task.span)
+            in_flight -= 1
+        journal.sync_if_due()
+    observer.progress(finished, job.layout.runs)

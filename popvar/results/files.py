@@ -1,0 +1,44 @@
+"""Writing files so that a kill or a full disk leaves nothing half done."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import FileIO
+from pathlib import Path
+
+from popvar.numerics.arrays import Array
+
+
+def beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f"{path.name}.{suffix}")
+
+
+def bytes_of(array: Array) -> memoryview:
+    return array.reshape(-1).view("u1").data
+
+
+def write_fully(file: FileIO, content: bytes | memoryview) -> None:
+    """An unbuffered write may take only a part, as it does just before the disk is full."""
+    rest = memoryview(content)
+    while rest:
+        rest = rest[file.write(rest) :]
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[FileIO]:
+    """A new file that takes the place of `path` once it is whole and on disk."""
+    temporary = beside(path, "tmp")
+    try:
+        with FileIO(temporary, "w+") as file:
+            yield file
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+    # The rename must be on disk before a journal is deleted. Not every system can promise that.
+    with suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,122 @@
+"""The dimensions and variables of a result file, apart from their data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from popvar.experiment.axes import Axis
+from popvar.experiment.experiment import Experiment
+from popvar.models.contract import Analysis, Model, Output
+from popvar.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    name: str
+    values: Array
+    attributes: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    dtype: np.dtype[Any]
+    own_axes: tuple[Coordinate, ...]
+    attributes: Mapping[str, Any]
+
+    @property
+    def own_shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.values) for axis in self.own_axes)
+
+    @property
+    def bytes_per_run(self) -> int:
+        return self.dtype.itemsize * math.prod(self.own_shape)
+
+
+@dataclass(frozen=True)
+class Layout:
+    run_axes: tuple[Coordinate, ...]
+    """Every variable starts with these."""
+    variables: tuple[Variable, ...]
+    attributes: Mapping[str, Any]
+
+    @property
+    def run_shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.values) for axis in self.run_axes)
+
+    @property
+    def runs(self) -> int:
+        return math.prod(self.run_shape)
+
+    @property
+    def bytes_per_run(self) -> int:
+        return sum(variable.bytes_per_run for variable in self.variables)
+
+    @property
+    def coordinates(self) -> list[Coordinate]:
+        own = [axis for variable in self.variables for axis in variable.own_axes]
+        return list({axis.name: axis for axis in (*self.run_axes, *own)}.values())
+
+    @property
+    def file_size(self) -> int:
+        """In bytes; HDF5's own records are estimated."""
+        records = 4000 + 900 * (len(self.variables) + len(self.coordinates))
+        axes = sum(axis.values.nbytes for axis in self.coordinates)
+        return self.runs * self.bytes_per_run + axes + records + len(self.attributes["config"])
+
+
+def layout_of(experiment: Experiment) -> Layout:
+    grid, analysis = experiment.grid, experiment.analysis
+    run_axes = [sweep_coordinate(experiment.model, axis) for axis in grid.axes]
+    if grid.replicates > 1:
+        numbers = np.arange(grid.replicates)
+        run_axes.append(Coordinate("replicate", numbers, described("replicate number", "")))
+    own = {
+        dimension: Coordinate(dimension.name, points, described(dimension.meaning, dimension.unit))
+        for dimension, points in experiment.own_axes.items()
+    }
+    variables = tuple(
+        Variable(
+            output.name,
+            output.dtype,
+            tuple(own[dimension] for dimension in output.dimensions),
+            _output_attributes(analysis, output),
+        )
+        for output in experiment.outputs
+    )
+    attributes = {
+        "name": experiment.name,
+        "description": experiment.description,
+        "model": experiment.model.name,
+        "analysis": analysis.name,
+        "config": experiment.config,
+        "experiment_id": experiment.identity,
+        "seed": grid.seed,
+        "headline": " ".join(analysis.headline),
+    }
+    return Layout(tuple(run_axes), variables, attributes)
+
+
+def described(meaning: str, unit: str) -> dict[str, Any]:
+    return {"long_name": meaning, "units": unit or "1"}
+
+
+def sweep_coordinate(model: Model, axis: Axis) -> Coordinate:
+    if [target.name for target in axis.targets] != [axis.name]:
+        return Coordinate(axis.name, axis.coordinates, described(axis.name, ""))
+    parameter = model.parameter[axis.targets[0].parameter]
+    return Coordinate(axis.name, axis.coordinates, described(parameter.meaning, parameter.unit))
+
+
+def _output_attributes(analysis: Analysis, output: Output) -> dict[str, Any]:
+    attributes = described(output.meaning, output.unit)
+    if output.categories:
+        attributes["flag_values"] = np.arange(len(output.categories), dtype=output.dtype)
+        attributes["flag_meanings"] = " ".join(output.categories)
+    if output is analysis.status and analysis.statuses:
+        attributes["comment"] = "\n".join(f"{s.name}: {s.meaning}" for s in analysis.statuses)
+        attributes["failures"] = " ".join(s.name for s in analysis.statuses if s.failed)
+    return attributes

@@ -1,0 +1,56 @@
+"""What made a result file, kept in its root attributes."""
+
+import platform
+import shlex
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import popvar
+from popvar.numerics.fingerprint import fingerprint
+
+FORMAT_VERSION = 1
+
+Attributes = dict[str, str | int]
+
+
+def code_version() -> str:
+    """The release, and a hash of the code that decides the numbers."""
+    package = Path(popvar.__file__).parent
+    folders = (package / name for name in ("numerics", "models", "experiment"))
+    return f"{popvar.__version__}+{fingerprint(*folders)}"
+
+
+def writer_attributes() -> Attributes:
+    """Who is writing a file, and when."""
+    command = [Path(sys.argv[0]).name, *sys.argv[1:]] if sys.argv else []
+    return {
+        "format_version": FORMAT_VERSION,
+        "command": shlex.join(command),
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+    }
+
+
+def software_attributes() -> Attributes:
+    """What computed a file's numbers."""
+    return {
+        "popvar_version": popvar.__version__,
+        "code_version": code_version(),
+        "python_version": platform.python_version(),
+        "numpy_version": np.__version__,
+        "scipy_version": _version("scipy"),
+        "numba_version": _version("numba"),
+        "h5py_version": h5py.__version__,
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
+
+
+def _version(package: str) -> str:
+    if package in sys.modules:
+        return sys.modules[package].__version__
+    from importlib.metadata import version
+
+    return version(package)

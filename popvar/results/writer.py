@@ -1,0 +1,70 @@
+"""Writing a result file that is also valid netCDF-4."""
+
+from collections.abc import Iterable, Mapping
+from io import FileIO
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from popvar.numerics.arrays import Array
+from popvar.results.files import bytes_of, replacing, write_fully
+from popvar.results.layout import Layout
+from popvar.results.provenance import writer_attributes
+
+Piece = tuple[int, Mapping[str, Array]]
+"""The first of some consecutive runs, and each variable's rows for them."""
+
+
+def write_result(path: Path, layout: Layout, pieces: Iterable[Piece]) -> None:
+    """The pieces may come in any order, and must cover every run.
+
+    HDF5 only lays out the file. The datasets are contiguous, so consecutive runs are consecutive
+    bytes, and plain writes fill them quickly and fail cleanly.
+    """
+    with replacing(path) as file:
+        offsets = _lay_out(file, layout)
+        for start, arrays in pieces:
+            for variable in layout.variables:
+                file.seek(offsets[variable.name] + start * variable.bytes_per_run)
+                write_fully(file, bytes_of(arrays[variable.name]))
+
+
+def _lay_out(file: FileIO, layout: Layout) -> dict[str, int]:
+    """Write everything but the variables' data; return where each one's belongs."""
+    offsets = {}
+    with h5py.File(file, "w", track_order=True) as root:
+        run_dimensions = " ".join(axis.name for axis in layout.run_axes)
+        _annotate(root, {**layout.attributes, **writer_attributes(), "run_axes": run_dimensions})
+        for axis in layout.coordinates:
+            dtype = h5py.string_dtype() if axis.values.dtype == object else axis.values.dtype
+            scale = root.create_dataset(axis.name, data=axis.values, dtype=dtype, track_order=True)
+            scale.make_scale(axis.name)
+            _annotate(scale, axis.attributes)
+        for variable in layout.variables:
+            creation = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+            creation.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+            dataset = root.create_dataset(
+                variable.name,
+                layout.run_shape + variable.own_shape,
+                variable.dtype,
+                dcpl=creation,
+                fill_time="never",
+                track_order=True,
+            )
+            if not dataset.shape:
+                # h5py ignores `creation` for a scalar, so only a write gives it a place.
+                dataset[()] = 0
+            for index, axis in enumerate(layout.run_axes + variable.own_axes):
+                dataset.dims[index].attach_scale(root[axis.name])
+            _annotate(dataset, variable.attributes)
+            offsets[variable.name] = dataset.id.get_offset()
+    return offsets
+
+
+def _annotate(item: h5py.HLObject, attributes: Mapping[str, Any]) -> None:
+    for name, value in attributes.items():
+        if isinstance(value, str):
+            # HDF5 text cannot hold a NUL, nor the stray bytes of a file name.
+            value = value.replace("\0", "").encode(errors="replace").decode()
+        item.attrs[name] = value
