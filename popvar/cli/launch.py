@@ -1,0 +1,62 @@
+"""Running a job for a command, and printing what came of it."""
+
+from contextlib import closing
+from pathlib import Path
+
+import typer
+
+from popvar.cli.options import Form
+from popvar.cli.printing import print_runs, report_statuses
+from popvar.cli.progress import ProgressDisplay
+from popvar.cli.streams import emit, say
+from popvar.engine.api import execute
+from popvar.engine.job import Job
+from popvar.engine.runner import Observer, output_path
+from popvar.experiment.experiment import Experiment
+from popvar.results.result import Result, Runs
+from popvar.results.summary import aligned, size_text
+
+
+def launch(
+    experiment: Experiment,
+    *,
+    output: Path | None,
+    workers: int | None,
+    form: Form,
+    dry_run: bool,
+    force: bool,
+    quiet: bool,
+) -> None:
+    for warning in experiment.warnings:
+        say(f"warning: {warning}")
+    job = Job(experiment)
+    if dry_run:
+        emit([_plan(job, output_path(job, output, force))])
+        return
+    with closing(ProgressDisplay()) as display:
+        try:
+            path = execute(job, output, force, workers, Observer() if quiet else display)
+        except BaseException as error:
+            error.add_note("Finished runs are kept: the same command goes on from here.")
+            raise
+    with Result(path) as result:
+        runs = Runs(result)
+        print_runs(runs, form)
+        if report_statuses(runs, quiet):
+            raise typer.Exit(1)
+
+
+def _plan(job: Job, path: Path) -> str:
+    layout, experiment = job.layout, job.experiment
+    facts = [
+        ["model", f"{experiment.model.name}, {experiment.analysis.name}"],
+        ["runs", f"{layout.runs:,}"],
+        ["axes", " × ".join(f"{a.name} ({len(a.values):,})" for a in layout.run_axes) or "none"],
+        ["output", str(path)],
+        ["file size", f"about {size_text(layout.file_size)}, and as much again while it runs"],
+    ]
+    shapes = [
+        [v.name, str(layout.run_shape + v.own_shape), size_text(layout.runs * v.bytes_per_run)]
+        for v in layout.variables
+    ]
+    return "\n".join([*aligned(facts), "", *aligned([["variable", "shape", "size"], *shapes]), ""])

@@ -1,0 +1,91 @@
+"""The `popvar` command. Commands import what they need when they run, so that help is quick."""
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import Annotated, NoReturn
+
+import typer
+
+import popvar
+from popvar.cli import export, init, models, run, schema, show
+from popvar.cli.streams import emit, say, use_utf8
+from popvar.experiment.mistakes import InputError
+
+app = typer.Typer(
+    help="Run experiments on population models in which individuals differ.",
+    epilog="Start with: popvar run expt1",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run.run, show.show, export.export, models.models, init.init, schema.schema):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        emit([f"popvar {popvar.__version__}\n"])
+        raise typer.Exit
+
+
+@app.callback()
+def _global_options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+class Interrupted(BaseException):
+    """A signal, raised in the main thread so that locks and temporary files are cleared."""
+
+
+def _interrupt(number: int, frame: FrameType | None) -> NoReturn:
+    raise Interrupted(number)
+
+
+def main() -> NoReturn:
+    use_utf8()
+    # The workers are the parallelism; BLAS threads on top of them would only fight for CPUs.
+    for library in ("OPENBLAS", "OMP", "MKL", "BLIS"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    # Importing numba makes many objects and little garbage: collecting often wastes 0.1 s.
+    gc.set_threshold(100_000)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    status = _run_command()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # Everything is on disk. An orderly exit would take longer than a small run, and after an
+    # interrupt it would unload libraries under kernels that are still running.
+    os._exit(status)
+
+
+def _run_command() -> int:
+    try:
+        app(prog_name="popvar")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except InputError as error:
+        say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        return 2
+    except Interrupted as interruption:
+        say(" ".join(["Interrupted.", *getattr(interruption, "__notes__", [])]))
+        return 128 + interruption.args[0]
+    except (OSError, MemoryError) as error:
+        cause = str(error) or "out of memory"
+        say(" ".join([f"error: {cause}.", *getattr(error, "__notes__", [])]))
+        return 1
+    return 0

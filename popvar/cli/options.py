@@ -1,0 +1,39 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Form(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    TSV = "tsv"
+    JSONL = "jsonl"
+
+
+ResultFile = Annotated[Path, Argument(metavar="FILE", help="A result file.", readable=False)]
+Output = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="FILE", help="The result file. Default: results/NAME.h5."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Set a parameter, seed, replicates, streams, analysis or record. Repeatable.",
+    ),
+]
+Workers = Annotated[
+    int | None,
+    Option(min=1, max=4096, metavar="N", help="Threads. Default: the CPUs this process may use."),
+]
+Format = Annotated[
+    Form, Option("--format", help="table summarises; the others give every row at full precision.")
+]
+DryRun = Annotated[bool, Option("--dry-run", help="Check, print runs, shapes and size, and stop.")]
+Force = Annotated[bool, Option("--force", help="Run again, and replace what is at the output.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress or notes on stderr.")]

@@ -1,0 +1,42 @@
+"""popvar show"""
+
+from typing import Annotated
+
+from typer import Option
+
+from popvar.cli.options import ResultFile
+from popvar.cli.streams import emit
+
+FACTS = ("description", "model", "analysis", "seed", "created", "command", "platform")
+
+
+def show(
+    file: ResultFile,
+    config: Annotated[bool, Option("--config", help="Print only the resolved config.")] = False,
+) -> None:
+    """Print a result file's provenance, contents and summary."""
+    from popvar.cli.printing import report_statuses
+    from popvar.results.result import Result, Runs
+    from popvar.results.summary import aligned, summary_table
+
+    with Result(file) as result:
+        if config:
+            emit([result.config])
+            return
+        runs, attrs = Runs(result), result.attrs
+        versions = [
+            f"{name.removesuffix('_version')} {value}"
+            for name, value in attrs.items()
+            if name.endswith("_version")
+        ]
+        axes = " × ".join(f"{n} ({len(result.axes[n]):,})" for n in runs.stored_axes)
+        statuses = ", ".join(f"{count:,} {name}" for name, count in runs.tally("status").items())
+        facts = [[name, " ".join(str(attrs[name]).split())] for name in FACTS if name in attrs]
+        facts += [["versions", ", ".join(versions)], ["axes", axes or "none"], ["runs", statuses]]
+        contents = [["output", "by", "unit", "meaning"]]
+        for name in result.outputs:
+            about = result.attrs_of(name)
+            by = ", ".join(runs.own_dims(name))
+            contents.append([name, by, about["units"], about["long_name"]])
+        emit(["\n".join([*aligned(facts), "", *aligned(contents), "", summary_table(runs)])])
+        report_statuses(runs, quiet=False)

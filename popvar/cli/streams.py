@@ -1,0 +1,30 @@
+"""Data goes to stdout and all else to stderr."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+
+
+def use_utf8() -> None:
+    """Whatever the locale, so that a table is the same on every node."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def emit(texts: Iterable[str]) -> None:
+    """Print data. A reader that has had enough, such as `head`, ends it quietly."""
+    try:
+        for text in texts:
+            print(text, end="", flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def say(message: str) -> None:
+    """A log that cannot be written is no reason to lose a run."""
+    if sys.stderr:
+        with suppress(OSError):
+            print(message, file=sys.stderr, flush=True)
