@@ -6,9 +6,9 @@ from itertools import product
 
 import numba
 import numpy as np
-
 from benchmarks.acartia_peers import Values, plain_loop, vectorised_numpy
 from benchmarks.timing import best_times, report
+
 from popvar.models.block import Block, Outputs
 from popvar.models.richmond_acartia import MODEL
 from popvar.models.richmond_acartia.growth import POOL, grow_through_stage

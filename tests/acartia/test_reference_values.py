@@ -28,10 +28,10 @@ def test_means_are_within_two_percent_and_sampling_error(params, expected):
 
 
 def test_stage_durations_match_table_a2():
-    runs = simulate(cv=0.25, mortality_level=0.114, replicates=20)
+    runs = simulate(cv=0.25, mortality_level=0.114, replicates=200)
     durations = runs["stage_duration_of_adults"].mean(axis=0)[:-1]
     np.testing.assert_allclose(durations, TABLE_A2_DURATIONS, rtol=0.04)
-    assert durations.sum() == pytest.approx(7.09, rel=0.02)
+    assert durations.sum() == pytest.approx(7.09, abs=0.02)
 
 
 def test_calibrated_levels():
