@@ -37,13 +37,21 @@ def _decode(content: bytes, place: Place) -> str:
     for encoding in _likely_encodings(content):
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            # Reading it all as Windows-1252 would silently garble the parts that are UTF-8.
+            if encoding == "utf-8" and b"\0" not in content and _has_utf8_letters(content):
+                line = Place(place.source, content.count(b"\n", 0, error.start) + 1)
+                raise line.error("mixes UTF-8 with another encoding; retype this line") from None
             continue
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z, and joined files have marks in the middle.
             text = text.replace("\ufeff", "").removesuffix("\x1a")
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise place.error("is not a text file in UTF-8, UTF-16 or Windows-1252")
+
+
+def _has_utf8_letters(content: bytes) -> bool:
+    return not content.decode(errors="ignore").isascii()
 
 
 def _likely_encodings(content: bytes) -> tuple[str, ...]:

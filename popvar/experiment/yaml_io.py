@@ -168,6 +168,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, composer: _Composer) -
     line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r" *\t", lines[line]):
         return composer.place(line).error("a tab indents this line; YAML needs spaces")
+    if lines[line].startswith("```"):
+        return composer.place(line).error("a Markdown fence is not YAML; delete this line")
     if "nesting depth" in str(error.problem):
         return composer.place(line).error(_TOO_DEEP)
     context = ""

@@ -109,11 +109,17 @@ def alias_ladder():
         (lambda: "a: 1\n---\nb: 2", "c.yaml:3: a second document"),
         (lambda: "a: 1\nb: \x07", "c.yaml:2: holds a control character"),
         (lambda: "a: 1\nb: [1, 2\nc: 3", "starts on line 2"),
+        (lambda: "```yaml\na: 1\n```", "c.yaml:1: a Markdown fence"),
         (lambda: "# only a comment", "the config is empty"),
     ],
 )
 def test_unreadable_or_oversized_text_is_refused(make, cause):
     assert cause in refusal(write("c.yaml", make()))
+
+
+def test_mixed_encodings_are_refused_and_not_garbled():
+    Path("c.yaml").write_bytes("description: µg\n".encode() + "# 12 °C\n".encode("cp1252"))
+    assert "c.yaml:2: mixes UTF-8 with another encoding" in refusal("c.yaml")
 
 
 def test_a_binary_file_is_refused():
