@@ -36,15 +36,15 @@ def main() -> None:
         tiny = partial(expt1, *ONE_RUN, "individuals=100")
         floor(), tiny()
         times = best_times({"floor": floor, "tiny": tiny}, rounds=7)
-        start_up = times["tiny"]
-        report("tiny run / imports and one cached call", _ratio(start_up, times["floor"]))
+        report("tiny run / imports and one cached call", _ratio(times["tiny"], times["floor"]))
 
         long = partial(expt1, "individuals=100000", "replicates=50")
         times = best_times({"one": long, "two": partial(long, workers=2)}, rounds=3)
         report("one worker / two workers, start-up included", _ratio(times["one"], times["two"]))
 
-        for animals in (10**6, 10**7, 10**8):
-            seconds, memory = min(expt1(*ONE_RUN, f"individuals={animals}") for _ in range(3))
+        for animals in (10**7, 10**8):
+            turns = [(tiny(), expt1(*ONE_RUN, f"individuals={animals}")) for _ in range(3)]
+            (start_up, _), (seconds, memory) = map(min, zip(*turns, strict=True))
             each = (seconds - start_up) / animals * 1e6
             report(f"{animals:,} animals in one run", f"{each:.3f} µs each, {memory:.0f} MB")
 

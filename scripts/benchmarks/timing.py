@@ -1,6 +1,5 @@
 """Timing on a noisy machine: rivals take turns, and each keeps its best time."""
 
-import os
 import subprocess
 import sys
 import time
@@ -8,6 +7,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 POPVAR = str(Path(sys.executable).with_name("popvar"))
+
+# A child starts with its parent's peak memory, so a small process stands in between.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def best_times(rivals: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
@@ -23,13 +30,9 @@ def best_times(rivals: Mapping[str, Callable[[], object]], rounds: int = 5) -> d
 
 def run_popvar(*arguments: object) -> tuple[float, float]:
     """Run the real command; return its wall time in seconds and its peak memory in MB."""
-    start = time.perf_counter()
-    process = subprocess.Popen([POPVAR, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    command = [sys.executable, "-S", "-c", _MEASURE, POPVAR, *map(str, arguments)]
+    seconds, memory = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split()
+    return float(seconds), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def report(label: str, value: str) -> None:
