@@ -5,9 +5,9 @@ from pathlib import Path
 
 import typer
 
-from popvar.cli.options import Form
 from popvar.cli.printing import print_runs, report_statuses
 from popvar.cli.progress import ProgressDisplay
+from popvar.cli.running import RunOptions
 from popvar.cli.streams import emit, say
 from popvar.engine.api import execute
 from popvar.engine.job import Job
@@ -17,31 +17,23 @@ from popvar.results.result import Result, Runs
 from popvar.results.summary import aligned, size_text
 
 
-def launch(
-    experiment: Experiment,
-    *,
-    output: Path | None,
-    workers: int | None,
-    form: Form,
-    dry_run: bool,
-    force: bool,
-    quiet: bool,
-) -> None:
+def launch(experiment: Experiment, options: RunOptions) -> None:
+    output, force, quiet = options.output, options.force, options.quiet
     for warning in experiment.warnings:
         say(f"warning: {warning}")
     job = Job(experiment)
-    if dry_run:
+    if options.dry_run:
         emit([_plan(job, output_path(job, output, force))])
         return
     with closing(ProgressDisplay()) as display:
         try:
-            path = execute(job, output, force, workers, Observer() if quiet else display)
+            path = execute(job, output, force, options.workers, Observer() if quiet else display)
         except BaseException as error:
             error.add_note("Finished runs are kept: the same command goes on from here.")
             raise
     with Result(path) as result:
         runs = Runs(result)
-        print_runs(runs, form)
+        print_runs(runs, options.form)
         if report_statuses(runs, quiet):
             raise typer.Exit(1)
 

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import popvar
-from popvar.cli import export, init, models, run, schema, show
+from popvar.cli import export, init, models, run, schema, show, sweep
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
 
@@ -24,7 +24,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, show.show, export.export, models.models, init.init, schema.schema):
+COMMANDS = (run.run, sweep.sweep, show.show, export.export, models.models, init.init, schema.schema)
+for command in COMMANDS:
     app.command()(command)
 
 

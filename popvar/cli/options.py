@@ -14,6 +14,10 @@ class Form(StrEnum):
     JSONL = "jsonl"
 
 
+ConfigOrModel = Annotated[
+    str,
+    Argument(metavar="CONFIG|MODEL", help="A config as for run, or a model to take as it is."),
+]
 ResultFile = Annotated[Path, Argument(metavar="FILE", help="A result file.", readable=False)]
 Output = Annotated[
     Path | None,

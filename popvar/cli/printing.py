@@ -1,15 +1,25 @@
 """What commands print about a result."""
 
 from popvar.cli.options import Form
-from popvar.cli.streams import emit, say
+from popvar.cli.streams import emit, say, wants_colour
+from popvar.results.category_map import category_map, mapped_output
 from popvar.results.formats import render
 from popvar.results.result import Runs
-from popvar.results.summary import summary_table
+from popvar.results.summary import MOST_ROWS, summary_table, treatment_count
 from popvar.results.tables import run_rows
 
 
 def print_runs(runs: Runs, form: Form) -> None:
-    emit([summary_table(runs)] if form is Form.TABLE else render(run_rows(runs), form))
+    emit([overview(runs)] if form is Form.TABLE else render(run_rows(runs), form))
+
+
+def overview(runs: Runs) -> str:
+    """The table, the map, or for a small grid both."""
+    name = mapped_output(runs)
+    if name is None:
+        return summary_table(runs)
+    table = summary_table(runs) + "\n" if treatment_count(runs) <= MOST_ROWS else ""
+    return table + category_map(runs, name, wants_colour())
 
 
 def report_statuses(runs: Runs, quiet: bool) -> bool:

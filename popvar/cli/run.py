@@ -1,25 +1,24 @@
 """popvar run"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from popvar.cli import options
+from popvar.cli.running import running
+
+if TYPE_CHECKING:
+    from popvar.experiment.experiment import Experiment
 
 
+@running
 def run(
     config: Annotated[
         str,
         Argument(metavar="CONFIG", help="A YAML file, - for stdin, or a shipped config's name."),
     ],
-    output: options.Output = None,
     assignments: options.Assignments = None,
-    workers: options.Workers = None,
-    form: options.Format = options.Form.TABLE,
-    dry_run: options.DryRun = False,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
-) -> None:
+) -> "Experiment":
     """Run a config: write its result file and print a table."""
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config
@@ -29,16 +28,4 @@ def run(
     mistakes = Mistakes()
     name, root = read_config(config, mistakes)
     changes = parse_assignments(assignments or [], mistakes)
-    experiment = build_experiment(name, root, changes, mistakes)
-
-    from popvar.cli.launch import launch
-
-    launch(
-        experiment,
-        output=output,
-        workers=workers,
-        form=form,
-        dry_run=dry_run,
-        force=force,
-        quiet=quiet,
-    )
+    return build_experiment(name, root, changes, mistakes)

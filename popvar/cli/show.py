@@ -15,9 +15,9 @@ def show(
     config: Annotated[bool, Option("--config", help="Print only the resolved config.")] = False,
 ) -> None:
     """Print a result file's provenance, contents and summary."""
-    from popvar.cli.printing import report_statuses
+    from popvar.cli.printing import overview, report_statuses
     from popvar.results.result import Result, Runs
-    from popvar.results.summary import aligned, summary_table
+    from popvar.results.summary import aligned
 
     with Result(file) as result:
         if config:
@@ -38,5 +38,5 @@ def show(
             about = result.attrs_of(name)
             by = ", ".join(runs.own_dims(name))
             contents.append([name, by, about["units"], about["long_name"]])
-        emit(["\n".join([*aligned(facts), "", *aligned(contents), "", summary_table(runs)])])
+        emit(["\n".join([*aligned(facts), "", *aligned(contents), "", overview(runs)])])
         report_statuses(runs, quiet=False)

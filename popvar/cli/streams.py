@@ -14,6 +14,11 @@ def use_utf8() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
 
 
+def wants_colour() -> bool:
+    on_terminal = bool(sys.stdout and sys.stdout.isatty()) and os.getenv("TERM") != "dumb"
+    return on_terminal and not os.getenv("NO_COLOR")
+
+
 def emit(texts: Iterable[str]) -> None:
     """Print data. A reader that has had enough, such as `head`, ends it quietly."""
     try:

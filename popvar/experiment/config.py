@@ -8,7 +8,7 @@ from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
 from popvar.experiment.mistakes import InputError, Mistakes, Place, shown, suggest
 from popvar.experiment.nodes import Node, refuse_unknown
-from popvar.experiment.overrides import fix_swept
+from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
 from popvar.models import kinds
@@ -29,8 +29,14 @@ KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE)
 
 
 def build_experiment(
-    name: str, root: Node, overrides: Mapping[str, Node], mistakes: Mistakes
+    name: str,
+    root: Node,
+    overrides: Mapping[str, Node],
+    mistakes: Mistakes,
+    added_axes: Mapping[str, Node] | None = None,
+    usual_analysis: str | None = None,
 ) -> Experiment:
+    """`usual_analysis` is taken if the model has it and nothing names another."""
     if root.value is None:
         raise root.place.error("the config is empty; `popvar init MODEL` prints one to start from")
     top = root.entries("the config")
@@ -40,6 +46,8 @@ def build_experiment(
         with mistakes.collect():
             settings[key] = checked(key, SETTINGS[key][0], top[key])
     model = _read_model(top, root.place, mistakes)
+    if usual_analysis in model.analysis:
+        top.setdefault("analysis", Node(usual_analysis, root.place))
     analysis, outputs = _read_analysis(model, top, mistakes)
 
     sections: dict[str, dict[str, Node]] = {"params": {}, "sweep": {}}
@@ -48,12 +56,14 @@ def build_experiment(
             sections[key] = top[key].entries(key)
     changes = {key: node for key, node in overrides.items() if key not in OVERRIDABLE}
     sweep, changes = fix_swept(model, sections["sweep"], changes, mistakes)
+    sweep |= checked_additions(model, added_axes or {}, overrides, mistakes)
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
     axes = _read_axes(model, analysis, params, sweep, mistakes)
     grid = Grid(model.defaults, params, axes, **settings)
     if grid.runs > MOST_RUNS:
-        mistakes.add(_too_many_runs(top.get("sweep", root).place, grid.runs))
+        place = axes[-1].place if added_axes else top.get("sweep", root).place
+        mistakes.add(_too_many_runs(place, grid.runs))
     mistakes.raise_any()
 
     places = {

@@ -12,6 +12,7 @@ from popvar.experiment.mistakes import InputError, Mistakes, Place, suggest
 from popvar.experiment.nodes import Node
 from popvar.experiment.text import read_text
 from popvar.experiment.yaml_io import parse_yaml
+from popvar.models.registry import MODELS
 
 
 def load(
@@ -42,9 +43,23 @@ def read_config(reference: str, mistakes: Mistakes) -> tuple[str, Node]:
         path = shipped[reference]
     elif reference != "-" and not os.path.lexists(reference):
         advice = suggest(Path(reference).stem, shipped, otherwise_list=False)
+        if reference in MODELS:
+            advice = "; it is a model, which `popvar sweep` and `popvar init` take"
         raise InputError(f"{reference}: no such file or shipped config{advice}")
     text, source = read_text(path)
     return "stdin" if path == "-" else Path(path).stem, parse_yaml(text, source, mistakes)
+
+
+def read_config_or_model(reference: str, mistakes: Mistakes) -> tuple[str, Node]:
+    """As `read_config`, and a model's name stands for a config that names only that model."""
+    if reference in MODELS and not os.path.isfile(reference):  # noqa: PTH113
+        return reference, Node.wrap({"model": reference}, Place(reference))
+    known = [*MODELS, *shipped_configs()]
+    if reference not in ("-", *known) and not os.path.lexists(reference):
+        advice = suggest(Path(reference).stem, known, otherwise_list=False)
+        advice = advice or "; `popvar models` lists them"
+        raise InputError(f"{reference}: no such file, model or shipped config{advice}")
+    return read_config(reference, mistakes)
 
 
 def shipped_configs() -> dict[str, Path]:

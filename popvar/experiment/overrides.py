@@ -1,4 +1,4 @@
-"""What `--set` does to a config."""
+"""What `--set` and `--axis` do to a config."""
 
 from collections.abc import Iterable, Mapping
 
@@ -8,6 +8,7 @@ from popvar.experiment.nodes import Node
 from popvar.experiment.values import find_target
 from popvar.experiment.yaml_io import parse_yaml
 from popvar.models.contract import Model
+from popvar.models.kinds import Kind
 
 
 def parse_assignments(assignments: Iterable[str], mistakes: Mistakes) -> dict[str, Node]:
@@ -51,6 +52,39 @@ def fix_swept(
             if cases != axis.value and not any(case.value for case in cases.values()):
                 del remaining[name]
     return remaining, values
+
+
+def checked_additions(
+    model: Model, axes: Mapping[str, Node], changes: Mapping[str, Node], mistakes: Mistakes
+) -> dict[str, Node]:
+    """The axes from `--axis`, none of which may undo a `--set`."""
+    for name, change in changes.items():
+        target = find_target(model, name)
+        if name in axes:
+            mistakes.add(axes[name].place.error(f"{name} is also fixed by --set; keep one"))
+        elif target and target.parameter in axes:
+            whole = target.parameter
+            mistakes.add(change.place.error(f"{whole} is swept as a whole list; set all of it"))
+    return {name: _unbracketed(model, name, axis) for name, axis in axes.items()}
+
+
+def _unbracketed(model: Model, name: str, axis: Node) -> Node:
+    """`x=[1,2]` is one value if x is a list, and two if x is a number."""
+    target = find_target(model, name)
+    if not target or not isinstance(axis.value, list) or len(axis.value) != 1:
+        return axis
+    only = axis.value[0]
+    if isinstance(only.value, list) and any(_fits(target.kind, item) for item in only.value):
+        return axis if _fits(target.kind, only) else only
+    return axis
+
+
+def _fits(kind: Kind, node: Node) -> bool:
+    try:
+        kind.parse(node.plain())
+    except ValueError:
+        return False
+    return True
 
 
 def _without(case: Node, names: Mapping[str, Node]) -> Node:

@@ -16,8 +16,8 @@ MOST_OUTPUTS = 5
 
 def summary_table(runs: Runs) -> str:
     """A row for each treatment, with the mean and SD of the leading outputs over replicates."""
-    replicates = runs.shape[-1] if "replicate" in runs.stored_axes else 1
-    treatments = runs.count // replicates
+    treatments = treatment_count(runs)
+    replicates = runs.count // treatments
     chosen: Sequence[int] = range(treatments)
     if treatments > MOST_ROWS:
         chosen = np.linspace(0, treatments - 1, ROWS_WHEN_CUT).round().astype(int).tolist()
@@ -35,6 +35,10 @@ def summary_table(runs: Runs) -> str:
     if len(rows) < treatments:
         lines.append(f"{len(rows)} evenly spaced rows of {treatments:,}; --format csv gives all.")
     return "\n".join(lines) + "\n"
+
+
+def treatment_count(runs: Runs) -> int:
+    return runs.count // runs.shape[-1] if "replicate" in runs.stored_axes else runs.count
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -1,0 +1,57 @@
+"""popvar sweep"""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from popvar.cli import options
+from popvar.cli.running import running
+
+if TYPE_CHECKING:
+    from popvar.experiment.experiment import Experiment
+
+USUAL_ANALYSIS = "regime"
+
+Axes = Annotated[
+    list[str] | None,
+    Option(
+        "--axis",
+        metavar="NAME=LEVELS",
+        help="Add or replace a dimension: FROM:TO:NUM, FROM:TO:NUM:log or VALUE,VALUE,... "
+        "Repeatable.",
+    ),
+]
+AnalysisName = Annotated[
+    str | None,
+    Option(
+        "--analysis",
+        metavar="NAME",
+        help=f"Default: the config's, else {USUAL_ANALYSIS}, else the model's first.",
+    ),
+]
+
+
+@running
+def sweep(
+    source: options.ConfigOrModel,
+    axes: Axes = None,
+    analysis: AnalysisName = None,
+    assignments: options.Assignments = None,
+) -> "Experiment":
+    """Run a grid given on the command line, and map its regimes."""
+    from popvar.experiment.axis_options import parse_axes
+    from popvar.experiment.config import build_experiment
+    from popvar.experiment.loading import read_config_or_model
+    from popvar.experiment.mistakes import Mistakes, Place
+    from popvar.experiment.nodes import Node
+    from popvar.experiment.overrides import parse_assignments
+
+    mistakes = Mistakes()
+    name, root = read_config_or_model(source, mistakes)
+    changes = parse_assignments(assignments or [], mistakes)
+    if analysis is not None:
+        chosen = Node(analysis, Place("--analysis"))
+        if changes.setdefault("analysis", chosen).value != analysis:
+            mistakes.add(chosen.place.error("--set analysis names another one; keep one"))
+    added = parse_axes(axes or [], mistakes)
+    return build_experiment(name, root, changes, mistakes, added, USUAL_ANALYSIS)
