@@ -84,7 +84,7 @@ class Analysis:
     statuses: tuple[Status, ...] = ()
     """Their codes count from 1."""
     cost: Callable[[Block], Floats] = field(default=lambda block: np.ones(block.size))
-    """Each run's rough relative cost, so that blocks take about equal time."""
+    """Each run's rough time at worst, in microseconds, so that blocks take about equal time."""
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""

@@ -6,6 +6,7 @@ from popvar.models.contract import Model
 
 FOLDERS = [
     "richmond_acartia",
+    "morozov_cohorts",
 ]
 
 MODELS: dict[str, Model] = {

@@ -38,6 +38,18 @@ def kernel(signature: Any) -> Callable[[Function], Function]:
     return compile_now
 
 
+_CALLBACKS = []
+
+
+def callback(signature: Any, function: Callable[..., Any]) -> int:
+    """Compile and cache a function that kernels call by its address, and return that."""
+    with _cache_for(function) as cached:
+        compiled = numba.cfunc(signature, cache=cached, **OPTIONS)(function)
+    # The address is good only while the compiled function lives.
+    _CALLBACKS.append(compiled)
+    return compiled.address
+
+
 def helper(function: Function) -> Function:
     """Compile a function that kernels call. It is cached as a part of them."""
     return cast(Function, numba.njit(**OPTIONS)(function))

@@ -1,0 +1,152 @@
+"""A batch of autonomous differential equations that share a right-hand side."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from popvar.numerics.arrays import Array, Floats, Ints
+from popvar.numerics.jit import callback, kernel
+from popvar.numerics.lanes import ROWS, WIDTH, get, new_rows, put, rows_from, rows_of
+
+SIGNATURE = types.void(types.intp, types.CPointer(types.float64), ROWS, ROWS, ROWS)
+
+FLOOR = 1e-200
+NEGLIGIBLE = 1e-280
+"""A density below this is 0, which keeps slow subnormal numbers out of the arithmetic."""
+
+
+def right_hand_side(function: Callable[..., None]) -> int:
+    """Compile `function(size, shared, parameters, state, slope)`, whose last three are `Rows`.
+
+    Integrators take its address, so that they are compiled and cached once for all equations.
+    """
+    return callback(SIGNATURE, function)
+
+
+@dataclass(frozen=True)
+class Flow:
+    rhs: int
+    shared: Floats
+    """Constants that all cells have in common."""
+    parameters: Floats
+    """A row for each cell."""
+    offsets: Floats
+    """A variable's error is measured against offset + |value|. Offset 0 marks a density, which
+    keeps its relative accuracy however small it gets, and is never negative."""
+    ceilings: Floats
+    """A cell ends as ABOVE when a variable passes its own."""
+    group_ends: tuple[int, ...] = ()
+    """Cuts the variables into groups; a cell ends as BELOW when a group's sum sinks past FLOOR."""
+    stiff: bool = False
+
+    def slopes(self, states: Floats, cells: Ints) -> Floats:
+        """The right-hand side at each state, with the parameters of its cell."""
+        work = new_rows(2 * states.shape[1] + self.parameters.shape[1])
+        out = np.empty(states.shape)
+        states = np.ascontiguousarray(states)
+        _evaluate(self.rhs, self.shared, self.parameters, cells, states, work, out)
+        return out
+
+    def slope_function(self, cell: int) -> Callable[[Floats], Floats]:
+        """One cell's right-hand side, with the least overhead for each call."""
+        size = len(self.offsets)
+        work = new_rows(2 * size + self.parameters.shape[1])
+        work[2 * size :, 0] = self.parameters[cell]
+        state, slope = work[:size, 0], work[size : 2 * size, 0]
+
+        def at(values: Floats) -> Floats:
+            state[:] = values
+            _evaluate_loaded(self.rhs, size, self.shared, work)
+            return slope.copy()
+
+        return at
+
+
+class Ending(IntEnum):
+    AT_END = 0
+    AT_SECTION = 1
+    ABOVE = 2
+    BELOW = 3
+    OUT_OF_STEPS = 4
+
+
+CLOCK = np.dtype(
+    [
+        ("time", "f8"),
+        ("end", "f8"),
+        ("rtol", "f8"),
+        ("steps_left", "f8"),
+        ("step", "f8"),  # the next step to try; 0 lets the integrator choose
+        ("ending", "i8"),
+    ]
+)
+
+
+def new_clocks(cells: int, end: Array | float, rtol: Array | float, steps: Array | float) -> Array:
+    """Where each cell is in time and how it is to go on. Integrating updates them in place."""
+    clocks = np.zeros(cells, CLOCK)
+    clocks["end"], clocks["rtol"], clocks["steps_left"] = end, rtol, steps
+    return clocks
+
+
+@dataclass(frozen=True)
+class Section:
+    """The surface on which a variable turns: at its maxima, or at its minima."""
+
+    variable: int
+    maximum: bool
+
+
+@intrinsic
+def call(context: Any, rhs: Any, size: Any, shared: Any, values: Any, state: Any, out: Any) -> Any:
+    """Call a right-hand side by its address; `shared` is an array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, count, array, *rows = arguments
+        passed = [count, context.make_array(shared)(context, builder, array).data, *rows]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
+        builder.call(builder.inttoptr(address, kind.as_pointer()), passed)
+        return context.get_dummy_value()
+
+    return types.none(types.intp, types.intp, shared, ROWS, ROWS, ROWS), generate
+
+
+_MATRIX = types.float64[:, ::1]
+
+
+@kernel(types.void(types.intp, types.float64[::1], _MATRIX, types.int64[::1], *[_MATRIX] * 3))
+def _evaluate(
+    rhs: int,
+    shared: Floats,
+    parameters: Floats,
+    cells: Ints,
+    states: Floats,
+    work: Floats,
+    out: Floats,
+) -> None:
+    size = states.shape[1]
+    state = rows_of(work)
+    slope, values = rows_from(state, size), rows_from(state, 2 * size)
+    for first in range(0, len(cells), WIDTH):
+        used = min(WIDTH, len(cells) - first)
+        for lane in range(used):
+            for i in range(size):
+                put(state, i, lane, states[first + lane, i])
+            for i in range(parameters.shape[1]):
+                put(values, i, lane, parameters[cells[first + lane], i])
+        call(rhs, size, shared, values, state, slope)
+        for lane in range(used):
+            for i in range(size):
+                out[first + lane, i] = get(slope, i, lane)
+
+
+@kernel(types.void(types.intp, types.intp, types.float64[::1], _MATRIX))
+def _evaluate_loaded(rhs: int, size: int, shared: Floats, work: Floats) -> None:
+    state = rows_of(work)
+    call(rhs, size, shared, rows_from(state, 2 * size), state, rows_from(state, size))
