@@ -38,7 +38,8 @@ ensure_venv() {
         fi
         cd "$root" || exit
         "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
-            --constraint scripts/pins.txt --editable ".${extra:+[$extra]}" || exit
+            --only-binary heyoka --constraint scripts/pins.txt \
+            --editable ".${extra:+[$extra]}" || exit
         printf %s "$recipe" | tee "$venv/.installed-base" >"$stamp"
     ) 9<"$root/scripts/pins.txt" </dev/null >&2
 }

@@ -1,0 +1,27 @@
+"""Time for each cell and peak memory as a two-cohort grid grows to 1000 × 1000."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import report, run_popvar
+from benchmarks.workloads import TWO_COHORTS
+
+# Smaller grids are quick enough to repeat, and noise weighs more on them.
+ROUNDS_BY_SIDE = {250: 3, 500: 2, 1000: 1}
+
+
+def main() -> None:
+    print("Two cohorts to t = 1000 on growing grids, one core, the default rtol")
+    with tempfile.TemporaryDirectory() as folder:
+
+        def best(side: int, rounds: int) -> tuple[float, float]:
+            arguments = (*TWO_COHORTS.arguments(side), "-o", Path(folder, "out.h5"))
+            return min(run_popvar(*arguments) for _ in range(rounds))
+
+        start_up, _ = best(2, rounds=4)
+        each = []
+        for side, rounds in ROUNDS_BY_SIDE.items():
+            seconds, memory = best(side, rounds)
+            each.append((seconds - start_up) / side**2 * 1e6)
+            report(f"{side} × {side} less start-up", f"{each[-1]:.1f} µs a cell, {memory:.0f} MB")
+    report("time for a cell, largest grid / smallest", f"{each[-1] / each[0]:.2f}x")
