@@ -7,6 +7,7 @@ from popvar.models.contract import Model
 FOLDERS = [
     "richmond_acartia",
     "morozov_cohorts",
+    "morozov_trait",
 ]
 
 MODELS: dict[str, Model] = {
