@@ -114,6 +114,9 @@ def attempt(
         third += error * error
     call(rhs, size, shared, values, new, rows_from(slopes, END_STAGE * size))
     squared = fifth * fifth / ((fifth + 0.01 * third + NEGLIGIBLE) * size)
+    # On a step far too long the fifth-order estimate can vanish by chance. The third bounds the harm.
+    crude = third * rtol * (1 / size)
+    squared = larger(crude * crude, smaller(squared, spread(REJECTED)))
     return where(lowest < 0, REJECTED, smaller(squared, spread(REJECTED)))
 
 

@@ -97,10 +97,19 @@ def new_clocks(cells: int, end: Array | float, rtol: Array | float, steps: Array
 
 @dataclass(frozen=True)
 class Section:
-    """The surface on which a variable turns: at its maxima, or at its minima."""
+    """Where a variable, or its slope, passes through 0 in one direction."""
 
     variable: int
-    maximum: bool
+    falling: bool
+    of_slope: bool = False
+
+    @classmethod
+    def maximum(cls, variable: int) -> "Section":
+        return cls(variable, falling=True, of_slope=True)
+
+    @classmethod
+    def minimum(cls, variable: int) -> "Section":
+        return cls(variable, falling=False, of_slope=True)
 
 
 @intrinsic

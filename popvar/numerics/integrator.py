@@ -22,6 +22,7 @@ from popvar.numerics.lane_io import (
     STEPS_LEFT,
     TAKEN,
     TIME,
+    find_crossing,
     load,
     stop_after_step,
     stop_at_section,
@@ -74,10 +75,12 @@ def integrate(
         return
     size = states.shape[1]
     work = new_rows(CLOCK_ROWS + (2 + STAGES + TERMS) * size + flow.parameters.shape[1])
-    turning, sign = (section.variable, 1.0 if section.maximum else -1.0) if section else (0, 0.0)
+    watch = (0, 0.0, False)
+    if section:
+        watch = (section.variable % size, 1.0 if section.falling else -1.0, section.of_slope)
     limits = (flow.offsets, flow.ceilings, np.array(flow.group_ends, dtype=np.int64))
     equations = (flow.rhs, flow.shared, flow.parameters, *limits)
-    _run_lanes(*equations, cells, states, clocks, turning, sign, times, samples, work)
+    _run_lanes(*equations, cells, states, clocks, *watch, times, samples, work)
 
 
 @inline
@@ -112,9 +115,10 @@ _VECTOR, _MATRIX, _INTEGERS = types.float64[::1], types.float64[:, ::1], types.i
 @kernel(
     types.void(
         *(types.intp, _VECTOR, _MATRIX, _VECTOR, _VECTOR, _INTEGERS),
-        *(_INTEGERS, _MATRIX, from_dtype(CLOCK)[::1], types.intp, types.float64),
+        *(_INTEGERS, _MATRIX, from_dtype(CLOCK)[::1], types.intp, types.float64, types.boolean),
         *(_VECTOR, types.float64[:, :, ::1], _MATRIX),
-    )
+    ),
+    allocates=False,
 )
 def _run_lanes(
     rhs: int,
@@ -126,8 +130,9 @@ def _run_lanes(
     cells: Ints,
     states: Floats,
     clocks: Array,
-    turning: int,
+    watched: int,
     sign: float,
+    of_slope: bool,
     times: Floats,
     samples: Floats,
     work: Floats,
@@ -161,14 +166,16 @@ def _run_lanes(
         clock[STEPS_LEFT] -= 1
 
         accepted = busy & bits_set(good)
-        turned = (sign * slopes[turning] > 0) & (sign * new_slopes[turning] <= 0)
-        crossed = accepted & bits_set(turned)
-        inside = accepted & bits_set(turned | (clock[NEXT_SAMPLE] <= clock[ARRIVAL]))
+        before, after = (slopes, new_slopes) if of_slope else (state, new)
+        passed = (sign * before[watched] > 0) & (sign * after[watched] <= 0)
+        crossed = accepted & bits_set(passed)
+        inside = accepted & bits_set(passed | (clock[NEXT_SAMPLE] <= clock[ARRIVAL]))
         if inside:
             dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
             for lane in range(WIDTH):
                 if crossed >> lane & 1:
-                    stop_at_section(turning, sign, offsets, terms, lane, clock, clocks, states)
+                    fraction = find_crossing(watched, sign, of_slope, terms, lane, clock)
+                    stop_at_section(fraction, offsets, terms, lane, clock, clocks, states)
                 if inside >> lane & 1:
                     take_samples(times, offsets, terms, lane, clock, samples)
 

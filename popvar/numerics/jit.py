@@ -27,12 +27,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
-def kernel(signature: Any) -> Callable[[Function], Function]:
-    """Compile, at import, a function that Python calls. It is cached and releases the GIL."""
+def kernel(signature: Any, *, allocates: bool = True) -> Callable[[Function], Function]:
+    """Compile, at import, a function that Python calls. It is cached and releases the GIL.
+
+    One that makes no arrays can say so, and is spared counting references in its loops.
+    """
 
     def compile_now(function: Function) -> Function:
         with _cache_for(function) as cached:
-            compiler = numba.njit(signature, cache=cached, nogil=True, **OPTIONS)
+            compiler = numba.njit(signature, cache=cached, nogil=True, _nrt=allocates, **OPTIONS)
             return cast(Function, compiler(function))
 
     return compile_now

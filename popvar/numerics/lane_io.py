@@ -82,9 +82,22 @@ def _stop(ending: int, lane: int, clock: Rows, record: Array) -> None:
 
 
 @helper
+def find_crossing(
+    variable: int, sign: float, of_slope: bool, terms: Rows, lane: int, clock: Rows
+) -> float:
+    """The fraction of the step at which the section lies, by bisection."""
+    start, fraction, reach = get(clock, CLOCK_ROWS + variable, lane), 0.5, 0.25
+    for _ in range(42):
+        change, derivative = interpolate(terms, variable, lane, fraction)
+        ahead = sign * (derivative if of_slope else start + change) > 0
+        fraction += reach if ahead else -reach
+        reach /= 2
+    return fraction
+
+
+@helper
 def stop_at_section(
-    variable: int,
-    sign: float,
+    fraction: float,
     offsets: Floats,
     terms: Rows,
     lane: int,
@@ -92,12 +105,6 @@ def stop_at_section(
     clocks: Array,
     states: Floats,
 ) -> None:
-    """Find by bisection where in the step the variable turns, and end the step there."""
-    fraction, reach = 0.5, 0.25
-    for _ in range(44):
-        rising = sign * interpolate(terms, variable, lane, fraction)[1] > 0
-        fraction += reach if rising else -reach
-        reach /= 2
     cell = int(get(clock, CELL, lane))
     for i in range(len(offsets)):
         states[cell, i] = _inside_step(i, fraction, offsets, terms, lane, clock)

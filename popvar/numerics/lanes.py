@@ -1,11 +1,12 @@
 """A numba type that holds one double for each of WIDTH independent problems.
 
 Arithmetic on `Lanes` is always vector arithmetic, so speed does not hang on the auto-vectoriser,
-and each lane sees the same instructions whatever its neighbours hold. Comparisons give a `LaneMask`.
+and a lane sees the same instructions whatever its neighbours hold. Comparing gives a `LaneMask`.
 """
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -105,14 +106,25 @@ def where(context: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     return LANES(mask, chosen, otherwise), _on_vectors(ir.IRBuilder.select)
 
 
+def _llvm(name: str, builder: Any, *vectors: Any) -> Any:
+    kind = ir.FunctionType(DOUBLES, [DOUBLES] * len(vectors))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+    return builder.call(function, vectors)
+
+
 @intrinsic
 def size_of(context: Any, lanes: Any) -> Any:
-    def emit(builder: Any, vector: Any) -> Any:
-        kind = ir.FunctionType(DOUBLES, [DOUBLES])
-        fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f64")
-        return builder.call(fabs, [vector])
+    return LANES(lanes), _on_vectors(partial(_llvm, "fabs"))
 
-    return LANES(lanes), _on_vectors(emit)
+
+@intrinsic
+def less_product(context: Any, start: Any, x: Any, y: Any) -> Any:
+    """start − x·y, with just this product fused where the processor can."""
+
+    def emit(builder: Any, start: Any, x: Any, y: Any) -> Any:
+        return _llvm("fmuladd", builder, builder.fneg(x), y, start)
+
+    return LANES(start, x, y), _on_vectors(emit)
 
 
 @intrinsic
@@ -131,7 +143,7 @@ def _integers(value: int) -> Any:
 
 @intrinsic
 def _power_of_two(context: Any, shifted: Any) -> Any:
-    """2**k for whole k from -1022 to 1023, given as k + 1.5·2**52, which holds k in its low bits."""
+    """2**k for whole k from -1022 to 1023, given as k + 1.5·2**52, whose low bits hold k."""
 
     def emit(builder: Any, vector: Any) -> Any:
         biased = builder.add(builder.bitcast(vector, _INTEGERS), _integers(1023))

@@ -43,12 +43,15 @@ def _advance(
 ) -> Ending:
     slope = flow.slope_function(cell)
 
-    def rising(y: Floats) -> float:
-        return slope(y)[section.variable] * (1 if section.maximum else -1) if section else 0.0
+    def ahead(y: Floats) -> float:
+        """Positive before the section."""
+        if section is None:
+            return 0.0
+        return (slope(y) if section.of_slope else y)[section.variable] * (2 * section.falling - 1)
 
     solver = _solver(flow, cell, state, clock)
     groups = np.array([0, *flow.group_ends[:-1]])
-    sums, was_rising = np.add.reduceat(state, groups), rising(state) > 0
+    sums, was_ahead = np.add.reduceat(state, groups), ahead(state) > 0
     sample = int(np.searchsorted(times, solver.t))
     if sample < len(times) and times[sample] == solver.t:
         samples[sample] = state
@@ -60,9 +63,9 @@ def _advance(
             return Ending.OUT_OF_STEPS
         time, state[:] = solver.t, solver.y
         before, sums = sums, np.add.reduceat(state, groups)
-        is_rising = rising(state) > 0
-        if was_rising and not is_rising:
-            time, ending = _turning_time(solver, rising), Ending.AT_SECTION
+        is_ahead = ahead(state) > 0
+        if was_ahead and not is_ahead:
+            time, ending = _crossing_time(solver, ahead), Ending.AT_SECTION
             state[:] = solver.dense_output()(time)
         elif (state > flow.ceilings).any():
             ending = Ending.ABOVE
@@ -75,7 +78,7 @@ def _advance(
         if sample < len(times) and times[sample] <= time:
             passed = slice(sample, sample := int(np.searchsorted(times, time, side="right")))
             samples[passed] = solver.dense_output()(times[passed]).T
-        was_rising = is_rising
+        was_ahead = is_ahead
     clock["time"], clock["steps_left"] = time, steps_left
     return ending
 
@@ -96,10 +99,10 @@ def _solver(flow: Flow, cell: int, state: Floats, clock: Array) -> Any:
     return LSODA(lambda time, y: slope(y), y0=state.copy(), jac=jacobian, **span, **tolerances)
 
 
-def _turning_time(solver: Any, rising: Any) -> float:
+def _crossing_time(solver: Any, ahead: Any) -> float:
     path = solver.dense_output()
-    if rising(path(solver.t_old)) <= 0:
+    if ahead(path(solver.t_old)) <= 0:
         return solver.t_old
-    if rising(path(solver.t)) > 0:
+    if ahead(path(solver.t)) > 0:
         return solver.t
-    return brentq(lambda time: rising(path(time)), solver.t_old, solver.t, xtol=1e-14)
+    return brentq(lambda time: ahead(path(time)), solver.t_old, solver.t, xtol=1e-14)

@@ -6,7 +6,7 @@ from popvar.models.predator_prey.community import Community
 from popvar.numerics.arrays import Floats
 from popvar.numerics.flow import Flow, right_hand_side
 from popvar.numerics.jit import inline
-from popvar.numerics.lanes import Lanes, Rows, exp, rows_from, spread
+from popvar.numerics.lanes import Lanes, Rows, exp, less_product, rows_from, spread
 
 CEILING = 1e100
 
@@ -19,32 +19,45 @@ LOG_PREY, LOG_PREDATOR = -2, -1
 
 
 @inline
-def _add_product(n: int, matrix: Rows, first: int, prey: Rows, out: Rows) -> None:
-    """Add matrix · prey to `out`. The entries may be plain numbers or lanes."""
-    # Four rows at a time load each density once for four sums, which do not wait on each other.
-    for i in range(0, n - 3, 4):
-        one, two, three, four = out[i], out[i + 1], out[i + 2], out[i + 3]
-        for j in range(n):
-            entry, density = first + i * n + j, prey[j]
-            one += matrix[entry] * density
-            two += matrix[entry + n] * density
-            three += matrix[entry + 2 * n] * density
-            four += matrix[entry + 3 * n] * density
-        out[i], out[i + 1], out[i + 2], out[i + 3] = one, two, three, four
-    for i in range(n - n % 4, n):
-        total = out[i]
-        for j in range(n):
-            total += matrix[first + i * n + j] * prey[j]
-        out[i] = total
+def _four_rows(n: int, matrix: Rows, first: int, prey: Rows) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Each density is loaded once for four sums, which do not wait on each other."""
+    one = two = three = four = spread(0.0)
+    for j in range(n):
+        one += matrix[first + j] * prey[j]
+        two += matrix[first + n + j] * prey[j]
+        three += matrix[first + 2 * n + j] * prey[j]
+        four += matrix[first + 3 * n + j] * prey[j]
+    return one, two, three, four
 
 
 @inline
-def _add_matrix(which: int, n: int, shared: Rows, cell: Rows, prey: Rows, out: Rows) -> None:
-    """`which` is 0 for births and 1 for mixing."""
-    if shared[SHARES_MATRICES]:
-        _add_product(n, shared, MATRICES + which * n * n, prey, out)
-    else:
-        _add_product(n, cell, ATTACK + 2 * n + which * n * n, prey, out)
+def _one_row(n: int, matrix: Rows, first: int, prey: Rows) -> Lanes:
+    total = spread(0.0)
+    for j in range(n):
+        total += matrix[first + j] * prey[j]
+    return total
+
+
+@inline
+def _births_less_losses(
+    n: int, matrix: Rows, first: int, cell: Rows, prey: Rows, room: Lanes, risk: Lanes, out: Rows
+) -> None:
+    """The matrix starts at `first`, and holds plain numbers or lanes."""
+    attack = rows_from(cell, ATTACK)
+    for i in range(0, n - 3, 4):
+        one, two, three, four = _four_rows(n, matrix, first + i * n, prey)
+        out[i] = _net(one, room, attack[i] * prey[i], risk)
+        out[i + 1] = _net(two, room, attack[i + 1] * prey[i + 1], risk)
+        out[i + 2] = _net(three, room, attack[i + 2] * prey[i + 2], risk)
+        out[i + 3] = _net(four, room, attack[i + 3] * prey[i + 3], risk)
+    for i in range(n - n % 4, n):
+        out[i] = _net(_one_row(n, matrix, first + i * n, prey), room, attack[i] * prey[i], risk)
+
+
+@inline
+def _net(births: Lanes, room: Lanes, exposed: Lanes, risk: Lanes) -> Lanes:
+    # Left to the compiler, shared and own matrices might round differently.
+    return less_product(births * room, exposed, risk)
 
 
 @inline
@@ -57,30 +70,37 @@ def _rates(
     """
     attack, weights = rows_from(cell, ATTACK), rows_from(cell, ATTACK + n)
     total, exposed, weighted = prey[0], attack[0] * prey[0], weights[0] * prey[0]
-    out[0] = spread(0.0)
     for i in range(1, n):
         total += prey[i]
         exposed += attack[i] * prey[i]
         weighted += weights[i] * prey[i]
-        out[i] = spread(0.0)
     searching = 1 / (1 + cell[SATURATION] * unit * weighted)
-    _add_matrix(0, n, shared, cell, prey, out)
-    room, pressure = 1 - cell[CROWDING] * unit * total, predator * searching
-    for i in range(n):
-        out[i] = room * out[i] - attack[i] * prey[i] * pressure
+    room, risk = 1 - cell[CROWDING] * unit * total, predator * searching
+    if shared[SHARES_MATRICES]:
+        _births_less_losses(n, shared, MATRICES, cell, prey, room, risk, out)
+    else:
+        _births_less_losses(n, cell, ATTACK + 2 * n, cell, prey, room, risk, out)
     return total, cell[EFFICIENCY] * unit * exposed * searching - cell[MORTALITY]
+
+
+@inline
+def _add_mixing(n: int, shared: Rows, cell: Rows, prey: Rows, out: Rows) -> None:
+    for i in range(n if shared[MIXES] else 0):
+        if shared[SHARES_MATRICES]:
+            out[i] += _one_row(n, shared, MATRICES + (n + i) * n, prey)
+        else:
+            out[i] += _one_row(n, cell, ATTACK + (2 + n + i) * n, prey)
 
 
 def _in_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
     n = size - 1
-    # The chapter's two cohorts get a copy without loops.
-    if n == 2:
-        _, growth = _rates(2, shared, cell, state, spread(1.0), state[2], slope)
-    else:
-        _, growth = _rates(n, shared, cell, state, spread(1.0), state[n], slope)
-    slope[n] = growth * state[n]
-    if shared[MIXES]:
-        _add_matrix(1, n, shared, cell, state, slope)
+    slope[n] = state[n] * _rates(n, shared, cell, state, spread(1.0), state[n], slope)[1]
+    _add_mixing(n, shared, cell, state, slope)
+
+
+def _two_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
+    """The commonest case, compiled without loops."""
+    slope[2] = state[2] * _rates(2, shared, cell, state, spread(1.0), state[2], slope)[1]
 
 
 def _in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
@@ -93,11 +113,12 @@ def _in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows
     slope[n] = growth = growth / total
     for i in range(n):
         slope[i] -= growth * state[i]
-    if shared[MIXES]:
-        _add_matrix(1, n, shared, cell, state, slope)
+    _add_mixing(n, shared, cell, state, slope)
 
 
-IN_DENSITIES, IN_LOGARITHMS = right_hand_side(_in_densities), right_hand_side(_in_logarithms)
+IN_DENSITIES, TWO_DENSITIES, IN_LOGARITHMS = map(
+    right_hand_side, (_in_densities, _two_densities, _in_logarithms)
+)
 
 
 def density_flow(community: Community) -> Flow:
@@ -105,7 +126,8 @@ def density_flow(community: Community) -> Flow:
     n, ones = community.classes, np.ones(community.cells)
     limits = (np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1))
     stiff = community.mixing is not None
-    return Flow(IN_DENSITIES, *_constants(community, ones, ones), *limits, stiff)
+    rhs = TWO_DENSITIES if n == 2 and not stiff else IN_DENSITIES
+    return Flow(rhs, *_constants(community, ones, ones), *limits, stiff)
 
 
 def log_flow(community: Community, prey: Floats, predator: Floats, ceilings: Floats) -> Flow:

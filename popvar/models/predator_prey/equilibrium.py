@@ -50,7 +50,7 @@ def equilibrium_densities(community: Community) -> tuple[Floats, Floats]:
         room[crowded] = _solve_room(c, crowded)
     pressure, shares = _profile(c, room)
     with np.errstate(all="ignore"):
-        total = c.mortality / surplus(c, shares)
+        total = c.mortality / _surplus(c, shares)
         if c.mixing is None:
             # Crowding then scales the matrix, and so the root but not the vector.
             pressure = pressure * (1 - c.crowding * total)
@@ -68,7 +68,7 @@ def _profile(community: Community, room: Floats) -> tuple[Floats, Floats]:
     return pressure, np.maximum(shares, 0)
 
 
-def surplus(community: Community, shares: Floats) -> Floats:
+def _surplus(community: Community, shares: Floats) -> Floats:
     """The predator's equation is Z · surplus = δ."""
     c = community
     gain = c.efficiency * (c.attack * shares).sum(axis=1)
@@ -81,7 +81,7 @@ def _solve_room(community: Community, rows: Ints) -> Floats:
 
     def balance(room: Floats, rows: Array) -> Floats:
         c = community.take(rows.astype(np.int64))
-        return (1 - room) * surplus(c, _profile(c, room)[1]) - c.mortality * c.crowding
+        return (1 - room) * _surplus(c, _profile(c, room)[1]) - c.mortality * c.crowding
 
     found = find_root(balance, (0.0, 1.0), args=(rows,), tolerances={"xrtol": 1e-14})
     return np.where(found.success, found.x, 0.0)

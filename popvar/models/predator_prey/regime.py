@@ -14,7 +14,7 @@ from popvar.models.block import groups
 from popvar.models.predator_prey.community import Community
 from popvar.models.predator_prey.declarations import REGIMES
 from popvar.models.predator_prey.equilibrium import Equilibrium
-from popvar.models.predator_prey.returns import NOISE, ReturnMap
+from popvar.models.predator_prey.returns import BRISK, NOISE, ReturnMap
 from popvar.numerics.arrays import Array, Floats, Ints
 
 STABLE, NEUTRAL, CYCLE, UNBOUNDED, NO_EQUILIBRIUM, UNDECIDED = range(len(REGIMES))
@@ -58,13 +58,14 @@ def classify(community: Community, equilibrium: Equilibrium) -> Fates:
 
 
 def _climb(returns: ReturnMap, at_rest: Floats) -> tuple[Array, Floats, Floats]:
-    """Raise the amplitude until G < 0. Return the regimes, and (x², G) either side of each cycle."""
+    """Raise x until G < 0. Return the regimes, and (x², G) either side of each cycle."""
     count = len(at_rest)
     regime, doubtful = np.full(count, UNDECIDED), np.zeros(count, dtype=bool)
     left, right = np.array([np.zeros(count), at_rest]), np.full((2, count), np.nan)
     cells, x = np.arange(count), np.full(count, FIRST_AMPLITUDE)
+    on_orbit = at_rest > 2 * BRISK
     for _ in range(MOST_PROBES):
-        gain = returns.gain(cells, x)
+        gain = returns.gain(cells, x, on_orbit)
         point, noise = np.array([x * x, np.log1p(gain / x)]), NOISE * (1 + x)
         grows, shrinks, escapes = gain > noise, gain < -noise, gain == np.inf
         right[:, cells[shrinks]] = point[:, shrinks]
@@ -76,10 +77,11 @@ def _climb(returns: ReturnMap, at_rest: Floats) -> tuple[Array, Floats, Floats]:
         falling = grows & (point[1] < left[1, cells])
         aim = np.where(falling, OVERSHOOT * np.sqrt(_secant(left[:, cells], point)), np.inf)
         # The map keeps amplitudes in order, so no cycle lies between x and its image.
-        x = np.maximum(np.minimum(aim, WIDEST_STRIDE * x), x + gain)
+        on_orbit = gain > BRISK * x
+        x = np.where(on_orbit, x + gain, np.maximum(np.minimum(aim, WIDEST_STRIDE * x), x + gain))
         left[:, cells[grows]] = point[:, grows]
         going = np.isfinite(gain) & ~shrinks
-        cells, x = cells[going], x[going]
+        cells, x, on_orbit = cells[going], x[going], on_orbit[going]
         if not cells.size:
             break
     return regime, left, right
@@ -92,7 +94,7 @@ def _close_in(returns: ReturnMap, cells: Ints, old: Floats, new: Floats) -> Floa
         if not rows.size:
             break
         x = np.sqrt(_secant(old, new))
-        gain = returns.gain(cells[rows], x)
+        gain = returns.gain(cells[rows], x, np.zeros(len(rows), dtype=bool))
         point = np.array([x * x, np.log1p(gain / x)])
         # A jump in the map would close the bracket too, but would leave a gain.
         found = abs(gain) <= 0.1 * NOISE * (1 + x)

@@ -16,7 +16,7 @@ from popvar.numerics.random import uniform
 
 @dataclass(frozen=True)
 class Swaps:
-    """Every `interval`, if that is above 0, two classes exchange attack rates with `probability`."""
+    """Every `interval`, two classes exchange attack rates with `probability`."""
 
     interval: Floats
     probability: Floats
@@ -31,7 +31,7 @@ def simulate(
     times: Floats,
     swaps: Swaps | None,
 ) -> tuple[Floats, Floats]:
-    """Advance `cells` in place. Return the state and the intake at `times`, NaN where not reached."""
+    """Advance `cells` in place. Return the state and the intake at the `times` reached."""
     flow, n = density_flow(community), community.classes
     samples = np.full((len(states), len(times), n + 1), np.nan)
     if swaps is None:
@@ -39,12 +39,11 @@ def simulate(
         return samples, community.intake(samples[..., :n])
 
     intake, ends = np.full(samples.shape[:2], np.nan), clocks["end"].copy()
-    interval = np.where(swaps.interval > 0, swaps.interval, np.inf)
     turn = 0
     while cells.size:
         turn += 1
         starts = clocks["time"][cells]
-        clocks["end"] = np.minimum(turn * interval, ends)
+        clocks["end"] = np.minimum(turn * swaps.interval, ends)
         integrate(flow, states, clocks, cells, times=times, samples=samples)
         firsts, stops = np.searchsorted(times, starts), clocks["time"][cells]
         rates, saturation = flow.parameters[:, ATTACK : ATTACK + 2 * n], community.saturation
@@ -58,11 +57,12 @@ def simulate(
 
 
 _VECTOR, _RATES, _ROWS = types.float64[::1], types.float64[:, :], types.int64[::1]
+_SAMPLES, _INTAKE = types.float64[:, :, ::1], types.float64[:, ::1]
 
 
 @kernel(types.void(_RATES, _ROWS, _VECTOR, types.uint64[::1], types.int64))
 def _swap(rates: Floats, cells: Ints, probability: Floats, seeds: Seeds, turn: int) -> None:
-    """`rates` holds each cell's attack rates and then its saturation weights, which go with them."""
+    """`rates` holds each cell's attack rates and then the saturation weights tied to them."""
     n = rates.shape[1] // 2
     for cell in cells:
         if n > 1 and uniform(seeds[cell], 3 * turn) < probability[cell]:
@@ -72,18 +72,7 @@ def _swap(rates: Floats, cells: Ints, probability: Floats, seeds: Seeds, turn: i
                 rates[cell, i], rates[cell, j] = rates[cell, j], rates[cell, i]
 
 
-@kernel(
-    types.void(
-        _RATES,
-        _VECTOR,
-        _ROWS,
-        _ROWS,
-        _VECTOR,
-        _VECTOR,
-        types.float64[:, :, ::1],
-        types.float64[:, ::1],
-    )
-)
+@kernel(types.void(_RATES, _VECTOR, _ROWS, _ROWS, _VECTOR, _VECTOR, _SAMPLES, _INTAKE))
 def _add_intake(
     rates: Floats,
     saturation: Floats,
