@@ -12,6 +12,7 @@ import typer
 
 import popvar
 from popvar.cli import export, init, models, run, schema, show, sweep
+from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
 
@@ -24,8 +25,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-COMMANDS = (run.run, sweep.sweep, show.show, export.export, models.models, init.init, schema.schema)
-for command in COMMANDS:
+for build in (run.run, sweep.sweep):
+    app.command()(running(build))
+for command in (show.show, export.export, models.models, init.init, schema.schema):
     app.command()(command)
 
 

@@ -5,13 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from popvar.cli import options
-from popvar.cli.running import running
 
 if TYPE_CHECKING:
     from popvar.experiment.experiment import Experiment
 
 
-@running
 def run(
     config: Annotated[
         str,

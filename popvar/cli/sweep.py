@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from popvar.cli import options
-from popvar.cli.running import running
 
 if TYPE_CHECKING:
     from popvar.experiment.experiment import Experiment
@@ -31,7 +30,6 @@ AnalysisName = Annotated[
 ]
 
 
-@running
 def sweep(
     source: options.ConfigOrModel,
     axes: Axes = None,

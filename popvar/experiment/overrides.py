@@ -65,17 +65,24 @@ def checked_additions(
         elif target and target.parameter in axes:
             whole = target.parameter
             mistakes.add(change.place.error(f"{whole} is swept as a whole list; set all of it"))
-    return {name: _unbracketed(model, name, axis) for name, axis in axes.items()}
+    added = {}
+    for name, axis in axes.items():
+        target = find_target(model, name)
+        with mistakes.collect():
+            is_list = isinstance(axis.value, list)
+            added[name] = _as_meant(target.kind, axis) if target and is_list else axis
+    return added
 
 
-def _unbracketed(model: Model, name: str, axis: Node) -> Node:
-    """`x=[1,2]` is one value if x is a list, and two if x is a number."""
-    target = find_target(model, name)
-    if not target or not isinstance(axis.value, list) or len(axis.value) != 1:
+def _as_meant(kind: Kind, axis: Node) -> Node:
+    """Settle what only the parameter can: whether `[1,2]`, or `0,5`, is one value or two."""
+    if all(_fits(kind, item) for item in axis.value):
         return axis
-    only = axis.value[0]
-    if isinstance(only.value, list) and any(_fits(target.kind, item) for item in only.value):
-        return axis if _fits(target.kind, only) else only
+    match axis.value:
+        case [Node(list(items)) as only] if any(_fits(kind, item) for item in items):
+            return only
+        case [Node(0), Node(int(decimals))] if kind.scalar is float and 1 < decimals < 1000:
+            raise axis.place.error(f"use a decimal point, not a comma: 0.{decimals}")
     return axis
 
 

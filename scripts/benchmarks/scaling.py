@@ -7,15 +7,17 @@ from benchmarks.timing import report, run_popvar
 from benchmarks.workloads import TWO_COHORTS
 
 # Smaller grids are quick enough to repeat, and noise weighs more on them.
-ROUNDS_BY_SIDE = {250: 3, 500: 2, 1000: 1}
+ROUNDS_BY_SIDE = {250: 3, 500: 1, 1000: 1}
+RTOL = 1e-7
 
 
 def main() -> None:
-    print("Two cohorts to t = 1000 on growing grids, one core, the default rtol")
+    print(f"Two cohorts to t = 1000 on growing grids, one core, rtol {RTOL:g}")
     with tempfile.TemporaryDirectory() as folder:
 
         def best(side: int, rounds: int) -> tuple[float, float]:
-            arguments = (*TWO_COHORTS.arguments(side), "-o", Path(folder, "out.h5"))
+            options = (f"--set=rtol={RTOL}", "-o", Path(folder, "out.h5"))
+            arguments = (*TWO_COHORTS.arguments(side), *options)
             return min(run_popvar(*arguments) for _ in range(rounds))
 
         start_up, _ = best(2, rounds=4)
