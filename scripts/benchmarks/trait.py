@@ -14,22 +14,23 @@ from popvar.numerics.arrays import Floats
 
 START = {"Z0": 0.7, "F0": 1.5}
 # Narrow enough in delta_a that every cell takes the same nodes by default.
-WINDOW = {"delta_a": (-0.45, -0.35), "b": (0, 0.02)}
+WINDOW = {"delta_a": (-0.4, -0.2), "b": (0, 0.02)}
 
 
-def main() -> None:
-    for nodes in (12, None):
-        params = {**START, **FINAL_STATE} | ({"nodes": nodes} if nodes else {})
-        workload = Workload(MODEL.name, params, WINDOW, partial(_systems, nodes))
-        count = f"{len(workload.cells(2).births)} nodes{'' if nodes else ', the default'}"
-        print(f"The trait model on {count}, to t = 1000, one core, error 1e-6")
-        race(workload, side=200, peer_side=100)
+def main(nodes: int | None = None) -> None:
+    params = {**START, **FINAL_STATE} | ({"nodes": nodes} if nodes else {})
+    workload = Workload(MODEL.name, params, WINDOW, partial(_systems, nodes))
+    count = f"{len(workload.cells(2).births)} nodes{'' if nodes else ', the default'}"
+    print(f"The trait model on {count}, to t = 1000, one core, error 1e-6")
+    race(workload, side=200, peer_side=100)
 
 
 def _systems(nodes: int | None, delta_a: Floats, b: Floats) -> Systems:
     values, columns = {**MODEL.defaults, "nodes": nodes}, {"delta_a": delta_a, "b": b}
     block = Block(len(b), values, columns, lambda: np.zeros(len(b), np.uint64))
-    ((_, shape),) = choose_shapes(block)
+    shape, *others = {shape for _, shape in choose_shapes(block)}
+    if others:
+        raise SystemExit("the cells differ in their nodes, but heyoka needs one birth matrix")
     mesh, community = discretise(block, shape)
     (births,), (weights,) = community.births, mesh.weights
     start = np.append(START["Z0"] * weights / weights.sum(), START["F0"])
