@@ -72,6 +72,7 @@ def test_narrow_kernel(params):
         {"delta_a": -0.665, "kernel": "parabolic"},
         {"tradeoff": "parabolic", "delta_a": -2.36, "D": 0.2},
         {"k": 1e-6},
+        {"delta_a": 0, "R_min": 0, "R_max": 0.3, "D": 0.45},
     ],
     ids=str,
 )

@@ -10,7 +10,6 @@ from popvar.models.morozov_trait import MODEL
 from popvar.models.predator_prey.declarations import REGIMES
 from tests.support import cli, compute, refusal, write
 
-
 SHORT = {"simulate": {"t_end": 2, "samples": 3}, "equilibrium": {}, "regime": {}}
 
 
@@ -100,6 +99,7 @@ def test_a_sated_predator_has_no_equilibrium(analysis, k):
         ({"tradeoff": [[0, 1], [2, 0]]}, "a in row 2 is 0"),
         ({"tradeoff": [[i / 200, 1] for i in range(400)]}, "400 rows"),
         ({"tradeoff": [[i / 100, 1 + i % 2] for i in range(200)]}, "the limit is 1,000"),
+        ({"k": 5, "R_width": 0.001}, "k = 5 is above 1, a million times"),
         ({"k": -1}, "k: expected a number from 0"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

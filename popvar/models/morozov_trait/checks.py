@@ -14,6 +14,7 @@ from popvar.models.predator_prey.declarations import INTEGRATION
 NARROWEST_KERNEL = 0.01
 NARROWEST_RANGE = 1e-6
 MOST_KNOTS = 200
+FASTEST_MIXING = 1e6
 _PLACEMENT = ("R_width", "R_mid", "R_min", "R_max")
 
 
@@ -75,6 +76,14 @@ def _resolution(block: Block) -> Problem | None:
             "for offspring just like their parents use morozov-cohorts with w: 1"
         )
         return Problem(("D", *_PLACEMENT), message)
+    most_k, k = FASTEST_MIXING * (high - low) ** 2, block.numbers("k")
+    if (fast := k > most_k).any():
+        row = fast.argmax()
+        message = (
+            f"k = {k[row]:g} is above {most_k[row]:g}, a million times the squared range of growth "
+            "rates: rounding errors in so fast a diffusion would swamp births and deaths"
+        )
+        return Problem(("k", *_PLACEMENT), message)
     rows = np.flatnonzero(attack_is_positive(block))
     if rows.size and block.setting("nodes") is None:
         most = max(shape.nodes for _, shape in choose_shapes(block.take(rows)))

@@ -105,6 +105,7 @@ def _panels(block: Block, used: tuple[int, ...]) -> Iterator[tuple[Panel, Ints]]
     """Every panel that some run uses, with each run's count of nodes in it, which may be 0."""
     edges, reach = corners(block)[:, used], block.numbers("D")
     parabolic, diffusive = block.setting("kernel") == "parabolic", block.setting("k") > 0
+    whole = (edges[:, -1] - edges[:, 0]) / reach
     found: dict[Panel, Ints] = {}
 
     def cover(panel: Panel, rows: Ints, poles: Array, widths: Floats, depth: int = 0) -> None:
@@ -116,6 +117,8 @@ def _panels(block: Block, used: tuple[int, ...]) -> Iterator[tuple[Panel, Ints]]
             spanned = widths[rows] * (stop - start)
             for_kernel = 2 * spanned + (3.5 if parabolic else 2.5) * np.cbrt(spanned)
             count = np.hypot(for_kernel, np.minimum(for_pole, MOST_FOR_POLE))
+            # A flat a(R) under a wide kernel still leaves the factor R to resolve.
+            count = np.maximum(count, 7.5 * np.cbrt(spanned / whole[rows]))
             even = 2 * np.ceil(count / 2).astype(np.int64) + diffusive
             found.setdefault(panel, np.zeros(block.size, np.int64))[rows[~halve]] = even[~halve]
         if halve.any():
