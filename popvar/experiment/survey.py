@@ -31,7 +31,8 @@ def survey(
     unused = set(places)
     for block in grid.each_treatment():
         for problem in analysis.check(block):
-            problems.setdefault(problem.parameters, problem)
+            if problem.in_sweeps or not grid.axes:
+                problems.setdefault(problem.parameters, problem)
         if not problems:
             unused.intersection_update(analysis.unused(block))
             for dimension in dimensions:

@@ -69,6 +69,8 @@ class Problem:
 
     parameters: tuple[str, ...]
     message: str
+    in_sweeps: bool = True
+    """False if a sweep may go ahead, because such runs get a status."""
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ The method is in Hairer, Nørsett & Wanner (1993), Solving Ordinary Differential
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
 from popvar.numerics.arrays import Floats
 from popvar.numerics.flow import NEGLIGIBLE, call
-from popvar.numerics.jit import inline
+from popvar.numerics.jit import inline, intrinsic
 from popvar.numerics.lanes import (
     DOUBLES,
     LANES,
@@ -21,7 +20,8 @@ from popvar.numerics.lanes import (
     Rows,
     get,
     larger,
-    rough_inverse_root_16,
+    rough_exp2,
+    rough_log2,
     rows_from,
     size_of,
     smaller,
@@ -34,7 +34,8 @@ END_STAGE, STAGES = 12, 16
 FIFTH_ORDER, THIRD_ORDER, INTERPOLANT = 16, 17, 18
 TERMS = 7
 
-SAFETY = 0.8
+# The controller works on the log2 of the squared error, which grows as the step's 16th power.
+TARGET, GAIN, PREVIOUS_GAIN = -4.0, 0.5 / 16, 0.2 / 16
 REJECTED = 1e12
 
 
@@ -114,16 +115,23 @@ def attempt(
         third += error * error
     call(rhs, size, shared, values, new, rows_from(slopes, END_STAGE * size))
     squared = fifth * fifth / ((fifth + 0.01 * third + NEGLIGIBLE) * size)
-    # On a step far too long the fifth-order estimate can vanish by chance. The third bounds the harm.
+    # On a step far too long the fifth-order estimate can vanish by chance; the third guards that.
     crude = third * rtol * (1 / size)
     squared = larger(crude * crude, smaller(squared, spread(REJECTED)))
     return where(lowest < 0, REJECTED, smaller(squared, spread(REJECTED)))
 
 
 @inline
-def step_factor(squared_error: Lanes) -> Lanes:
-    """From about 1/7 to 6."""
-    return SAFETY * rough_inverse_root_16(larger(squared_error, spread(1e-14)))
+def step_factor(squared_error: Lanes, memory: Lanes) -> tuple[Lanes, Lanes]:
+    """What to multiply the step by, and the `memory` for next time, which starts as 0.
+
+    Heeding the last accepted step's error too (PI control) keeps a step that is limited by
+    stability from swinging between too short and rejected.
+    """
+    excess = rough_log2(larger(squared_error, spread(1e-14))) - TARGET
+    good = squared_error <= 1
+    change = where(good, PREVIOUS_GAIN * memory - GAIN * excess, excess * (-1 / 16))
+    return rough_exp2(change), where(good, larger(excess, spread(-16.0)), memory)
 
 
 @inline

@@ -8,9 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
 
-from popvar.numerics.jit import inline
+from popvar.numerics.jit import inline, intrinsic
 
 LN2 = math.log(2)
 # The high part ends in zero bits, so that its product with any binary exponent is exact.

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.jit import callback, kernel
+from popvar.numerics.jit import callback, intrinsic, kernel
 from popvar.numerics.lanes import ROWS, WIDTH, get, new_rows, put, rows_from, rows_of
 
 SIGNATURE = types.void(types.intp, types.CPointer(types.float64), ROWS, ROWS, ROWS)
@@ -102,14 +101,6 @@ class Section:
     variable: int
     falling: bool
     of_slope: bool = False
-
-    @classmethod
-    def maximum(cls, variable: int) -> "Section":
-        return cls(variable, falling=True, of_slope=True)
-
-    @classmethod
-    def minimum(cls, variable: int) -> "Section":
-        return cls(variable, falling=False, of_slope=True)
 
 
 @intrinsic

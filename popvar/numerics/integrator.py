@@ -16,6 +16,7 @@ from popvar.numerics.lane_io import (
     CLOCK_ROWS,
     END,
     ENDING,
+    MEMORY,
     NEXT_SAMPLE,
     RTOL,
     STEP,
@@ -34,6 +35,7 @@ from popvar.numerics.lanes import (
     Lanes,
     Rows,
     bits_set,
+    get,
     larger,
     new_rows,
     rows_from,
@@ -161,8 +163,9 @@ def _run_lanes(
         error = dop853.attempt(rhs, shared, values, offsets, clock[RTOL], h, state, slopes, new)
         good, last = error <= 1, remaining <= h
         clock[TAKEN], clock[ARRIVAL] = h, where(last, clock[END], start + h)
+        factor, clock[MEMORY] = dop853.step_factor(error, clock[MEMORY])
         # A step that was cut short to meet the end says little about the next one.
-        clock[STEP] = where(good & last, clock[STEP], h * dop853.step_factor(error))
+        clock[STEP] = where(good & last, clock[STEP], h * factor)
         clock[STEPS_LEFT] -= 1
 
         accepted = busy & bits_set(good)
@@ -174,7 +177,9 @@ def _run_lanes(
             dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
             for lane in range(WIDTH):
                 if crossed >> lane & 1:
-                    fraction = find_crossing(watched, sign, of_slope, terms, lane, clock)
+                    scale = get(clock, TAKEN, lane) if of_slope else 1.0
+                    ends = scale * get(before, watched, lane), scale * get(after, watched, lane)
+                    fraction = find_crossing(watched, of_slope, *ends, terms, lane)
                     stop_at_section(fraction, offsets, terms, lane, clock, clocks, states)
                 if inside >> lane & 1:
                     take_samples(times, offsets, terms, lane, clock, samples)

@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numba.extending
 from numba.core.compiler_lock import global_compiler_lock
 
 from popvar.numerics.fingerprint import fingerprint
@@ -41,7 +42,7 @@ def kernel(signature: Any, *, allocates: bool = True) -> Callable[[Function], Fu
     return compile_now
 
 
-_CALLBACKS = []
+_CALLBACKS: list[object] = []
 
 
 def callback(signature: Any, function: Callable[..., Any]) -> int:
@@ -61,6 +62,11 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Like `helper`, but always inlined, so that a loop which calls it can be vectorised."""
     return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
+
+
+def intrinsic(define: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba's, for a function that `define` types and writes in LLVM's own language."""
+    return numba.extending.intrinsic(define)
 
 
 @cache

@@ -10,7 +10,7 @@ from popvar.numerics.lanes import Rows, get, put
 
 # The rows of the lanes' own clocks. The state follows them.
 CELL, TIME, END, RTOL, STEPS_LEFT, STEP, SAMPLE, NEXT_SAMPLE = range(8)
-TAKEN, ARRIVAL, ENDING, CLOCK_ROWS = range(8, 12)
+TAKEN, ARRIVAL, MEMORY, ENDING, CLOCK_ROWS = range(8, 13)
 
 AT_SECTION = int(Ending.AT_SECTION)
 
@@ -39,6 +39,7 @@ def load(
     put(clock, RTOL, lane, record.rtol)
     put(clock, STEPS_LEFT, lane, record.steps_left)
     put(clock, STEP, lane, record.step)
+    put(clock, MEMORY, lane, 0.0)
     for i in range(states.shape[1]):
         put(clock, CLOCK_ROWS + i, lane, states[cell, i])
     for i in range(parameters.shape[1]):
@@ -83,16 +84,22 @@ def _stop(ending: int, lane: int, clock: Rows, record: Array) -> None:
 
 @helper
 def find_crossing(
-    variable: int, sign: float, of_slope: bool, terms: Rows, lane: int, clock: Rows
+    variable: int, of_slope: bool, before: float, after: float, terms: Rows, lane: int
 ) -> float:
-    """The fraction of the step at which the section lies, by bisection."""
-    start, fraction, reach = get(clock, CLOCK_ROWS + variable, lane), 0.5, 0.25
-    for _ in range(42):
+    """The fraction of the step at which the section lies, by the Illinois method.
+
+    `before` and `after` are the watched quantity at the step's ends, a slope times the step.
+    """
+    start, old, new = before, 0.0, 1.0
+    for _ in range(60):
+        fraction = new - after * (new - old) / (after - before)
+        if not abs(fraction - new) > 1e-14:
+            break
         change, derivative = interpolate(terms, variable, lane, fraction)
-        ahead = sign * (derivative if of_slope else start + change) > 0
-        fraction += reach if ahead else -reach
-        reach /= 2
-    return fraction
+        value = derivative if of_slope else start + change
+        old, before = (new, after) if (value > 0) != (after > 0) else (old, before / 2)
+        new, after = fraction, value
+    return new
 
 
 @helper

@@ -13,11 +13,11 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from popvar.numerics.arrays import Floats
 from popvar.numerics.elementary import EXP_SERIES, LN2, LN2_HIGH, LN2_LOW, ROUNDER
-from popvar.numerics.jit import inline
+from popvar.numerics.jit import inline, intrinsic
 
 WIDTH = 16
 
@@ -153,13 +153,23 @@ def _power_of_two(context: Any, shifted: Any) -> Any:
 
 
 @intrinsic
-def rough_inverse_root_16(context: Any, lanes: Any) -> Any:
-    """x**(-1/16), up to 7% too large: the bits of a double are nearly its logarithm."""
+def rough_log2(context: Any, lanes: Any) -> Any:
+    """Up to 0.09 too small: the bits of a positive double are nearly its logarithm."""
 
     def emit(builder: Any, vector: Any) -> Any:
-        one = _integers(1023 << 52)
-        logarithm = builder.sub(builder.bitcast(vector, _INTEGERS), one)
-        return builder.bitcast(builder.sub(one, builder.ashr(logarithm, _integers(4))), DOUBLES)
+        bits = builder.sub(builder.bitcast(vector, _INTEGERS), _integers(1023 << 52))
+        return builder.fmul(builder.sitofp(bits, DOUBLES), DOUBLES([2.0**-52] * WIDTH))
+
+    return LANES(lanes), _on_vectors(emit)
+
+
+@intrinsic
+def rough_exp2(context: Any, lanes: Any) -> Any:
+    """The inverse of `rough_log2`."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        bits = builder.fptosi(builder.fmul(vector, DOUBLES([2.0**52] * WIDTH)), _INTEGERS)
+        return builder.bitcast(builder.add(bits, _integers(1023 << 52)), DOUBLES)
 
     return LANES(lanes), _on_vectors(emit)
 
@@ -220,7 +230,8 @@ def exp(x: Lanes) -> Lanes:
     shifted = bounded * (1 / LN2) + ROUNDER
     whole = shifted - ROUNDER
     rest = bounded - whole * LN2_HIGH - whole * LN2_LOW
-    total = spread(EXP_SERIES[-1])
-    for power in range(len(EXP_SERIES) - 2, -1, -1):
-        total = total * rest + EXP_SERIES[power]
-    return total * _power_of_two(shifted)
+    # Even and odd powers apart, which halves the wait for each sum.
+    square, even, odd = rest * rest, spread(EXP_SERIES[-2]), spread(EXP_SERIES[-1])
+    for power in range(len(EXP_SERIES) - 4, -1, -2):
+        even, odd = even * square + EXP_SERIES[power], odd * square + EXP_SERIES[power + 1]
+    return (even + odd * rest) * _power_of_two(shifted)

@@ -6,7 +6,8 @@ from numba import types
 from popvar.numerics.arrays import Floats
 from popvar.numerics.jit import kernel
 
-ITERATIONS = 5
+ITERATIONS = 25
+"""Each gains about 11 digits, which a tail of 1e-250 needs."""
 
 
 def perron(matrices: Floats) -> tuple[Floats, Floats]:

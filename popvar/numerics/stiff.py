@@ -55,12 +55,17 @@ def _advance(
     sample = int(np.searchsorted(times, solver.t))
     if sample < len(times) and times[sample] == solver.t:
         samples[sample] = state
-    steps_left, ending = float(clock["steps_left"]), None
+    time, steps_left, ending = solver.t, float(clock["steps_left"]), None
     while ending is None:
         solver.step()
         steps_left -= 1
         if solver.status == "failed" or not np.isfinite(solver.y).all():
-            return Ending.OUT_OF_STEPS
+            # LSODA accepts a step that overflows. Starting afresh makes its steps short again.
+            if time == clock["time"]:
+                ending = Ending.OUT_OF_STEPS
+            clock["time"] = time
+            solver = _solver(flow, cell, state, clock)
+            continue
         time, state[:] = solver.t, solver.y
         before, sums = sums, np.add.reduceat(state, groups)
         is_ahead = ahead(state) > 0
@@ -94,7 +99,10 @@ def _solver(flow: Flow, cell: int, state: Floats, clock: Array) -> Any:
 
     # A multistep method's errors add up faster than those of the 8th-order pair.
     rtol = max(float(clock["rtol"]) / 10, 1e-13)
-    span = {"t0": float(clock["time"]), "t_bound": float(clock["end"])}
+    start, end = float(clock["time"]), float(clock["end"])
+    # It begins with an explicit method, and gives up if its own guess at a step is far too long.
+    fastest = np.nanmax(abs(np.diag(jacobian(start, state))), initial=1.0)
+    span = {"t0": start, "t_bound": end, "first_step": min(0.1 / fastest, end - start) or None}
     tolerances = {"rtol": rtol, "atol": rtol * floors}
     return LSODA(lambda time, y: slope(y), y0=state.copy(), jac=jacobian, **span, **tolerances)
 

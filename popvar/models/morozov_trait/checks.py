@@ -20,7 +20,7 @@ _PLACEMENT = ("R_width", "R_mid", "R_min", "R_max")
 
 def check(block: Block) -> Iterator[Problem]:
     """The first problem only, since each step relies on those before it."""
-    if problem := _range(block) or _tradeoff(block) or _resolution(block):
+    if problem := _range(block) or _table(block) or _resolution(block) or _attack(block):
         yield problem
 
 
@@ -38,7 +38,7 @@ def _range(block: Block) -> Problem | None:
     return None
 
 
-def _tradeoff(block: Block) -> Problem | None:
+def _table(block: Block) -> Problem | None:
     low, high = trait_range(block)
     table = block.setting("tradeoff")
     if not isinstance(table, str):
@@ -52,17 +52,20 @@ def _tradeoff(block: Block) -> Problem | None:
         if len(knots(block)) > MOST_KNOTS:
             message = f"the trade-off table has {len(table):,} rows, and each needs its own nodes"
             return Problem(("tradeoff",), f"{message}; keep at most {MOST_KNOTS + 2}")
+    return None
+
+
+def _attack(block: Block) -> Problem | None:
+    if attack_is_positive(block).all():
         return None
-    shaping = ("delta_a", "a0", "tradeoff", *RANGE)
-    if any(name in block.columns for name in shaping) or attack_is_positive(block).all():
-        return None
+    low, high = trait_range(block)
     places = np.stack([low, (low + high) / 2, high], axis=1)
     rates = attack(block, places)[0]
     message = (
-        f"the {table} trade-off gives an attack rate of {rates.min():.3g} at "
+        f"the trade-off gives an attack rate of {rates.min():.3g} at "
         f"R = {places[0, rates.argmin()]:g}, but it must be clearly above 0 over the whole range"
     )
-    return Problem(shaping, message)
+    return Problem(("delta_a", "a0", "tradeoff", *RANGE), message, in_sweeps=False)
 
 
 def _resolution(block: Block) -> Problem | None:

@@ -16,7 +16,7 @@ INTEGRATION = (
     Parameter("samples", 1001, kinds.integer(2, 10**6), "1",
               "evenly spaced times at which series are recorded, from 0 to t_end"),
     Parameter("rtol", 1e-9, kinds.number(1e-13, 1e-3), "1",
-              "relative error allowed in each density at each step of `simulate`"),
+              "relative error of the densities allowed in each step of `simulate`"),
     Parameter("max_steps", 1_000_000, kinds.integer(1, 10**10), "1",
               "steps after which `simulate` gives a run up"),
 )

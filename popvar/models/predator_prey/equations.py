@@ -10,8 +10,8 @@ from popvar.numerics.lanes import Lanes, Rows, exp, less_product, rows_from, spr
 
 CEILING = 1e100
 
-# A cell's parameters: these, then a and s for each class, then the matrices that are its own.
-SATURATION, EFFICIENCY, MORTALITY, CROWDING, PREY_UNIT, PREDATOR_UNIT, ATTACK = range(7)
+# A cell's parameters: these, then a and b·s for each class, then the matrices that are its own.
+EFFICIENCY, MORTALITY, CROWDING, PREY_UNIT, PREDATOR_UNIT, ATTACK = range(6)
 # The shared constants: these flags, then the matrices that are shared.
 SHARES_MATRICES, MIXES, MATRICES = range(3)
 # In logarithms, the state is the prey's share in each class, then these, counted from its end.
@@ -74,7 +74,7 @@ def _rates(
         total += prey[i]
         exposed += attack[i] * prey[i]
         weighted += weights[i] * prey[i]
-    searching = 1 / (1 + cell[SATURATION] * unit * weighted)
+    searching = 1 / (1 + unit * weighted)
     room, risk = 1 - cell[CROWDING] * unit * total, predator * searching
     if shared[SHARES_MATRICES]:
         _births_less_losses(n, shared, MATRICES, cell, prey, room, risk, out)
@@ -99,8 +99,14 @@ def _in_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows)
 
 
 def _two_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
-    """The commonest case, compiled without loops."""
-    slope[2] = state[2] * _rates(2, shared, cell, state, spread(1.0), state[2], slope)[1]
+    """The commonest case, two classes without crowding or mixing, in half the operations."""
+    one, two, predator = state[0], state[1], state[2]
+    risk = predator / (1 + cell[ATTACK + 2] * one + cell[ATTACK + 3] * two)
+    lost_one, lost_two = cell[ATTACK] * one * risk, cell[ATTACK + 1] * two * risk
+    births = rows_from(cell, ATTACK + 4)
+    slope[0] = births[0] * one - lost_one + births[1] * two
+    slope[1] = births[2] * one - lost_two + births[3] * two
+    slope[2] = cell[EFFICIENCY] * (lost_one + lost_two) - cell[MORTALITY] * predator
 
 
 def _in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
@@ -124,26 +130,29 @@ IN_DENSITIES, TWO_DENSITIES, IN_LOGARITHMS = map(
 def density_flow(community: Community) -> Flow:
     """The state is each prey class, then the predator."""
     n, ones = community.classes, np.ones(community.cells)
-    limits = (np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1))
+    shared, parameters = _constants(community, ones, ones)
     stiff = community.mixing is not None
-    rhs = TWO_DENSITIES if n == 2 and not stiff else IN_DENSITIES
-    return Flow(rhs, *_constants(community, ones, ones), *limits, stiff)
+    rhs = TWO_DENSITIES if n == 2 and not (stiff or community.crowding.any()) else IN_DENSITIES
+    return Flow(
+        rhs, shared, parameters, np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1), stiff
+    )
 
 
 def log_flow(community: Community, prey: Floats, predator: Floats, ceilings: Floats) -> Flow:
     """Total prey and predator are logarithms of their ratios to `prey` and `predator`."""
     n = community.classes
-    limits = (np.r_[np.full(n, 1e-4), 1.0, 1.0], np.r_[np.full(n, np.inf), ceilings], ())
+    shared, parameters = _constants(community, prey, predator)
+    offsets, ceilings = np.r_[np.full(n, 1e-4), 1.0, 1.0], np.r_[np.full(n, np.inf), ceilings]
     stiff = community.mixing is not None
-    return Flow(IN_LOGARITHMS, *_constants(community, prey, predator), *limits, stiff)
+    return Flow(IN_LOGARITHMS, shared, parameters, offsets, ceilings, stiff=stiff)
 
 
 def _constants(community: Community, prey: Floats, predator: Floats) -> tuple[Floats, Floats]:
     c = community
     matrices = [m.reshape(len(m), -1) for m in (c.births, c.mixing) if m is not None]
-    shares = all(len(matrix) == 1 for matrix in matrices)
+    shares = c.classes > 2 and all(len(matrix) == 1 for matrix in matrices)
     own = [] if shares else [np.broadcast_to(m, (c.cells, m.shape[1])) for m in matrices]
     shared = np.concatenate([[shares, c.mixing is not None], *(m[0] for m in matrices if shares)])
-    scalars = (c.saturation, c.efficiency, c.mortality, c.crowding, prey, predator)
-    parameters = np.column_stack([*scalars, c.attack, c.weights, *own])
+    scalars = (c.efficiency, c.mortality, c.crowding, prey, predator)
+    parameters = np.column_stack([*scalars, c.attack, c.saturation[:, None] * c.weights, *own])
     return shared.astype(float), np.ascontiguousarray(parameters)

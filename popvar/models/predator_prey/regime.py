@@ -19,7 +19,7 @@ from popvar.numerics.arrays import Array, Floats, Ints
 
 STABLE, NEUTRAL, CYCLE, UNBOUNDED, NO_EQUILIBRIUM, UNDECIDED = range(len(REGIMES))
 
-FIRST_AMPLITUDE = 0.1
+FIRST_AMPLITUDE = 0.2
 WIDEST_STRIDE = 1.4
 OVERSHOOT = 1.005
 """Aiming just past the secant's root brackets the cycle, in place of creeping up on it."""

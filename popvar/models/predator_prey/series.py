@@ -46,8 +46,8 @@ def simulate(
         clocks["end"] = np.minimum(turn * swaps.interval, ends)
         integrate(flow, states, clocks, cells, times=times, samples=samples)
         firsts, stops = np.searchsorted(times, starts), clocks["time"][cells]
-        rates, saturation = flow.parameters[:, ATTACK : ATTACK + 2 * n], community.saturation
-        _add_intake(rates, saturation, cells, firsts, stops, times, samples, intake)
+        rates = flow.parameters[:, ATTACK : ATTACK + 2 * n]
+        _add_intake(rates, cells, firsts, stops, times, samples, intake)
         cells = cells[(clocks["ending"][cells] == Ending.AT_END) & (stops < ends[cells])]
         spent = clocks["steps_left"][cells] <= 0
         clocks["ending"][cells[spent]] = Ending.OUT_OF_STEPS
@@ -72,10 +72,9 @@ def _swap(rates: Floats, cells: Ints, probability: Floats, seeds: Seeds, turn: i
                 rates[cell, i], rates[cell, j] = rates[cell, j], rates[cell, i]
 
 
-@kernel(types.void(_RATES, _VECTOR, _ROWS, _ROWS, _VECTOR, _VECTOR, _SAMPLES, _INTAKE))
+@kernel(types.void(_RATES, _ROWS, _ROWS, _VECTOR, _VECTOR, _SAMPLES, _INTAKE))
 def _add_intake(
     rates: Floats,
-    saturation: Floats,
     cells: Ints,
     firsts: Ints,
     stops: Floats,
@@ -92,5 +91,5 @@ def _add_intake(
             for i in range(n):
                 exposed += rates[cell, i] * samples[cell, sample, i]
                 weighted += rates[cell, n + i] * samples[cell, sample, i]
-            intake[cell, sample] = exposed / (1 + saturation[cell] * weighted)
+            intake[cell, sample] = exposed / (1 + weighted)
             sample += 1

@@ -1,0 +1,134 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import DOP853, solve_ivp
+
+from popvar.numerics.flow import Ending, Section, new_clocks
+from popvar.numerics.integrator import integrate
+from tests.numerics.flows import growths, oscillators, run
+
+both_methods = pytest.mark.parametrize("stiff", [False, True], ids=["lanes", "stiff"])
+
+
+def van_der_pol(damping):
+    return lambda t, y: [y[1], damping * (1 - y[0] ** 2) * y[1] - y[0]]
+
+
+def fixed_steps(flow, start, h, count, inside=None):
+    """Force the step by setting it anew before each one, with a tolerance that rejects none."""
+    states, clocks = np.array([start], dtype=float), new_clocks(1, 0, 1e3, 1e6)
+    times = np.array([] if inside is None else [inside])
+    samples = np.full((1, len(times), 2), np.nan)
+    for step in range(1, count + 1):
+        clocks["step"], clocks["end"] = 2 * h, step * h
+        integrate(flow, states, clocks, times=times, samples=samples)
+    assert clocks["steps_left"] == 1e6 - count
+    return states[0], samples[0]
+
+
+def test_a_step_and_its_interpolant_are_those_of_the_plain_method():
+    twin = DOP853(van_der_pol(1.0), 0, [2, 0.5], 0.3, first_step=0.3, rtol=1e3, atol=1e3)
+    twin.step()
+    state, (sample,) = fixed_steps(oscillators([1.0]), [2, 0.5], 0.3, 1, inside=0.11)
+    np.testing.assert_allclose(state, twin.y, rtol=1e-13)
+    np.testing.assert_allclose(sample, twin.dense_output()(0.11), rtol=1e-13)
+
+
+def test_the_order_is_eight():
+    counts, exact = np.array([8, 12, 16, 24, 32]), [np.cos(8), -np.sin(8)]
+    ends = [fixed_steps(oscillators([0]), [1, 0], 8 / count, count)[0] for count in counts]
+    errors = np.linalg.norm(np.array(ends) - exact, axis=1)
+    assert -np.polyfit(np.log(counts), np.log(errors), 1)[0] == pytest.approx(8, abs=0.2)
+
+
+@both_methods
+def test_samples_and_ends_agree_with_scipy(stiff):
+    damping, times = np.linspace(0, 3, 19), np.linspace(0, 12, 41)
+    states, clocks, samples = run(oscillators(damping, stiff), [2, 0], 12, times=times)
+    assert (clocks["ending"] == Ending.AT_END).all() and (clocks["time"] == 12).all()
+    for cell in (0, 7, 18):
+        exact = solve_ivp(
+            van_der_pol(damping[cell]), (0, 12), [2, 0], "DOP853", times, rtol=1e-13, atol=1e-13
+        )
+        np.testing.assert_allclose(samples[cell], exact.y.T, atol=1e-7)
+        np.testing.assert_allclose(states[cell], exact.y[:, -1], atol=1e-7)
+
+
+def test_the_error_follows_the_tolerance():
+    rtol = np.logspace(-12, -5, 8)
+    states, _, _ = run(oscillators(np.zeros(8)), [1, 0], 20, rtol)
+    ratio = np.linalg.norm(states - [np.cos(20), -np.sin(20)], axis=1) / rtol
+    assert ratio.min() > 0.1 and ratio.max() < 20
+
+
+@both_methods
+@pytest.mark.parametrize(
+    ("section", "time"),
+    [
+        (Section(0, falling=True), np.pi / 2),
+        (Section(0, falling=False), 3 * np.pi / 2),
+        (Section(0, falling=False, of_slope=True), np.pi),
+        (Section(-1, falling=True, of_slope=True), 3 * np.pi / 2),
+    ],
+)
+def test_sections_are_found_in_their_direction(section, time, stiff):
+    times = np.array([1.0, 6.0])
+    states, clocks, samples = run(oscillators([0], stiff), [1, 0], 99, times=times, section=section)
+    assert clocks["ending"] == Ending.AT_SECTION
+    assert clocks["time"] == pytest.approx(time, abs=1e-7)
+    np.testing.assert_allclose(states[0], [np.cos(time), -np.sin(time)], atol=1e-7)
+    assert np.isnan(samples[0]).any(axis=1).tolist() == [False, True]
+
+
+@both_methods
+def test_a_density_keeps_its_relative_accuracy(stiff):
+    times = np.linspace(0, 300, 31)
+    _, _, samples = run(growths([[-1, 0]], stiff), [1, 0], 300, times=times)
+    np.testing.assert_allclose(samples[0, :, 0], np.exp(-times), rtol=1e-6)
+
+
+def test_a_density_is_never_negative_even_at_a_loose_tolerance():
+    rates = -np.random.default_rng(1).uniform(0.1, 50, (200, 2))
+    states, _, samples = run(growths(rates), [1, 0], 5, 1e-1, times=np.linspace(0, 5, 200))
+    assert states[:, 0].min() > 0 and samples[..., 0].min() >= 0
+
+
+@both_methods
+def test_each_way_to_stop_has_its_name(stiff):
+    flow = growths([[0.1, 0], [9, 0], [-9, 0], [0.1, 0], [np.nan, 0]], stiff)
+    _, clocks, _ = run(flow, [1, 0], 60, 1e-7, steps=np.array([1e6, 1e6, 1e6, 3, 1e6]))
+    expected = [Ending.AT_END, Ending.ABOVE, Ending.BELOW, *[Ending.OUT_OF_STEPS] * 2]
+    assert clocks["ending"].tolist() == expected
+    np.testing.assert_allclose(clocks["time"][1:3], np.log([1e100, 1e200]) / 9, rtol=0.01)
+    assert clocks["steps_left"][4] > 1e6 - 1000
+
+
+def test_a_blow_up_in_finite_time_stops_there():
+    _, clocks, _ = run(growths([[0, 1]]), [0.5, 0], 60)
+    assert (clocks["ending"], clocks["time"]) == (Ending.ABOVE, pytest.approx(2))
+
+
+def test_neighbours_change_neither_a_cells_bits_nor_its_steps():
+    rng = np.random.default_rng(2)
+    rates = np.column_stack([rng.uniform(-1, 1, 70), -rng.random(70)])
+    rates[::3], rates[1::7], rates[2::9] = [0, 1], [np.nan, 0], [-400, 0]
+    ends, times = rng.uniform(1, 30, 70), np.linspace(0, 30, 7)
+    together = run(growths(rates), [1, 0], ends, times=times)
+    for cell in range(70):
+        alone = run(growths(rates[cell : cell + 1]), [1, 0], ends[cell], times=times)
+        for one, many in zip(alone, together, strict=True):
+            assert one[0].tobytes() == many[cell].tobytes()
+
+
+def test_a_stiff_system_takes_few_steps():
+    explicit, implicit = (run(oscillators([1e3], s), [2, 0], 100, 1e-8) for s in (False, True))
+    np.testing.assert_allclose(implicit[0], explicit[0], atol=1e-6)
+    assert 1e6 - implicit[1]["steps_left"] < (1e6 - explicit[1]["steps_left"]) / 50
+
+
+def test_exp_in_lanes_is_within_two_ulp():
+    x = np.random.default_rng(3).uniform(-700, 700, 5000)
+    flow = replace(growths([[0, 0]]), shared=np.ones(1))
+    found = flow.slopes(np.column_stack([x, x]), np.zeros(len(x), dtype=np.int64))[:, 1]
+    assert (abs(found - np.exp(x)) <= 2 * np.spacing(found)).all()
