@@ -8,6 +8,7 @@ FOLDERS = [
     "richmond_acartia",
     "morozov_cohorts",
     "morozov_trait",
+    "karev_map",
 ]
 
 MODELS: dict[str, Model] = {
