@@ -9,7 +9,8 @@ from popvar.engine.job import Job
 
 # Long enough to hide a block's overhead; short enough that a kill loses little.
 BLOCK_SECONDS = 0.25
-# Cost is only a hint, so a cheap stretch of the grid must not lead to a huge block.
+# Costs are microseconds at worst. A cheap stretch of the grid must not lead to a huge block.
+FIRST_COST, MOST_COST = 2e5, 2e6
 MOST_RUNS = 8192
 MOST_BYTES = 8_000_000
 MOST_GROWTH = 4
@@ -22,29 +23,28 @@ class Task:
 
 
 class Cutter:
-    """Blocks start small and grow as their times come in. No result depends on the cuts."""
+    """Blocks are sized by the model's costs and then by their times. No result depends on them."""
 
     def __init__(self, job: Job, missing: list[range]) -> None:
         self._job = job
         self._missing = deque(missing)
         self._remaining = sum(map(len, missing))
         self._most_runs = max(1, min(MOST_RUNS, MOST_BYTES // job.layout.bytes_per_run))
-        self._budget = 0.0
-        self._last_length = 1
+        self._budget = FIRST_COST
 
     def next_task(self, workers: int) -> Task | None:
         if not self._missing:
             return None
         gap = self._missing.popleft()
+        costs = np.cumsum(self._job.costs(gap[: self._most_runs]))
+        least, most = np.searchsorted(costs, [self._budget / 8, self._budget], side="right")
         # Blocks shrink towards the end, so that the workers finish together.
-        length = min(MOST_GROWTH * self._last_length, -(-self._remaining // workers))
-        costs = np.cumsum(self._job.costs(gap[: min(length, self._most_runs)]))
-        length = max(1, int(np.searchsorted(costs, self._budget, side="right")))
+        length = int(max(1, least, min(most, -(-self._remaining // workers))))
         if gap[length:]:
             self._missing.appendleft(gap[length:])
         self._remaining -= length
         return Task(gap[:length], float(costs[length - 1]))
 
     def learn(self, task: Task, seconds: float) -> None:
-        self._budget = task.cost * BLOCK_SECONDS / max(seconds, 1e-6)
-        self._last_length = len(task.span)
+        fitting = task.cost * BLOCK_SECONDS / max(seconds, 1e-6)
+        self._budget = min(fitting, MOST_GROWTH * self._budget, MOST_COST)

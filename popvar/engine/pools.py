@@ -20,8 +20,8 @@ class Finished:
 
 class Pool(Protocol):
     @property
-    def capacity(self) -> int:
-        """The most tasks to have in flight."""
+    def workers(self) -> int:
+        """The tasks that can run at once."""
 
     def submit(self, task: Task) -> None: ...
 
@@ -36,13 +36,11 @@ class Threads:
 
     def __init__(self, job: Job, workers: int) -> None:
         self._job = job
-        self._workers = min(workers, job.layout.runs)
-        # One task waits in line, so that a worker has its next while the last is journalled.
-        self.capacity = self._workers + 1
+        self.workers = min(workers, job.layout.runs)
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
         self._results: SimpleQueue[Finished | BaseException] = SimpleQueue()
         self._closed = False
-        for _ in range(self._workers):
+        for _ in range(self.workers):
             threading.Thread(target=self._work, daemon=True).start()
 
     def submit(self, task: Task) -> None:
@@ -59,7 +57,7 @@ class Threads:
 
     def close(self) -> None:
         self._closed = True
-        for _ in range(self._workers):
+        for _ in range(self.workers):
             self._tasks.put(None)
 
     def _work(self) -> None:

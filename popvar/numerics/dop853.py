@@ -21,6 +21,7 @@ from popvar.numerics.lanes import (
     get,
     larger,
     rough_exp2,
+    rough_inverse,
     rough_log2,
     rows_from,
     size_of,
@@ -29,13 +30,13 @@ from popvar.numerics.lanes import (
     where,
 )
 
-# The rows of the table of weights: one for each stage, two error estimates, the interpolant's.
+# The rows of the table of weights: one for each stage, the error estimates, the interpolant's.
 END_STAGE, STAGES = 12, 16
 FIFTH_ORDER, THIRD_ORDER, INTERPOLANT = 16, 17, 18
 TERMS = 7
 
 # The controller works on the log2 of the squared error, which grows as the step's 16th power.
-TARGET, GAIN, PREVIOUS_GAIN = -4.0, 0.5 / 16, 0.2 / 16
+TARGET, GAIN, PREVIOUS_GAIN = -7.0, 0.5 / 16, 0.3 / 16
 REJECTED = 1e12
 
 
@@ -43,7 +44,9 @@ def _weights() -> list[list[float]]:
     # Only when compiling: importing scipy.integrate would slow every start.
     from scipy.integrate import DOP853 as method
 
-    rows = (*method.A, method.B, *method.A_EXTRA, method.E5, method.E3, *method.D)
+    # The third-order solution has few terms, unlike its difference from the eighth-order one.
+    third = (method.B - method.E3[:END_STAGE]).round(15)
+    rows = (*method.A, method.B, *method.A_EXTRA, method.E5, third, *method.D)
     return [row.tolist() for row in rows]
 
 
@@ -101,18 +104,20 @@ def attempt(
     fifth, third, lowest = spread(0.0), spread(0.0), spread(0.0)
     for i in range(size):
         own = rows_from(slopes, i)
-        value = state[i] + h * _weighted(END_STAGE, own, size)
+        mean_slope = _weighted(END_STAGE, own, size)
+        fifth_gap = _weighted(FIFTH_ORDER, own, size)
+        third_gap = mean_slope - _weighted(THIRD_ORDER, own, size)
+        value = state[i] + h * mean_slope
         if offsets[i] == 0:
             value = where(size_of(value) < NEGLIGIBLE, 0.0, value)
             lowest = smaller(value, lowest)
-        new[i] = value
         # Densities within a few powers of ten of being cut to 0 cannot be relatively accurate.
         scale = larger(size_of(value), size_of(state[i])) + (offsets[i] + 1e20 * NEGLIGIBLE)
-        per_scale = h / (rtol * scale)
-        error = per_scale * _weighted(FIFTH_ORDER, own, size)
-        fifth += error * error
-        error = per_scale * _weighted(THIRD_ORDER, own, size)
-        third += error * error
+        per_scale = h * rough_inverse(rtol * scale)
+        fifth_gap, third_gap = per_scale * fifth_gap, per_scale * third_gap
+        fifth += fifth_gap * fifth_gap
+        third += third_gap * third_gap
+        new[i] = value
     call(rhs, size, shared, values, new, rows_from(slopes, END_STAGE * size))
     squared = fifth * fifth / ((fifth + 0.01 * third + NEGLIGIBLE) * size)
     # On a step far too long the fifth-order estimate can vanish by chance; the third guards that.

@@ -48,7 +48,7 @@ _CALLBACKS: list[object] = []
 def callback(signature: Any, function: Callable[..., Any]) -> int:
     """Compile and cache a function that kernels call by its address, and return that."""
     with _cache_for(function) as cached:
-        compiled = numba.cfunc(signature, cache=cached, **OPTIONS)(function)
+        compiled = numba.cfunc(signature, cache=cached, forceinline=True, **OPTIONS)(function)
     # The address is good only while the compiled function lives.
     _CALLBACKS.append(compiled)
     return compiled.address

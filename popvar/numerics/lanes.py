@@ -153,6 +153,17 @@ def _power_of_two(context: Any, shifted: Any) -> Any:
 
 
 @intrinsic
+def rough_inverse(context: Any, lanes: Any) -> Any:
+    """1/x for a positive x, up to 13% too large, without the wait for a division."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        bits = builder.sub(_integers(2046 << 52), builder.bitcast(vector, _INTEGERS))
+        return builder.bitcast(bits, DOUBLES)
+
+    return LANES(lanes), _on_vectors(emit)
+
+
+@intrinsic
 def rough_log2(context: Any, lanes: Any) -> Any:
     """Up to 0.09 too small: the bits of a positive double are nearly its logarithm."""
 

@@ -59,7 +59,7 @@ def test_the_error_follows_the_tolerance():
     rtol = np.logspace(-12, -5, 8)
     states, _, _ = run(oscillators(np.zeros(8)), [1, 0], 20, rtol)
     ratio = np.linalg.norm(states - [np.cos(20), -np.sin(20)], axis=1) / rtol
-    assert ratio.min() > 0.1 and ratio.max() < 20
+    assert ratio.max() < min(20, 5 * ratio.min())
 
 
 @both_methods

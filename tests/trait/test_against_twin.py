@@ -101,6 +101,9 @@ def test_equals_cohorts_on_the_same_nodes(analysis):
     w = rule.weights[:, None] * np.exp(-(((R[:, None] - R) / 0.7) ** 2))
     same = {"R": R.tolist(), "a": (1 - 0.4 * R).tolist(), "w": (w / w.sum(axis=0)).tolist()}
     same |= {"b": 0.015, "omega": 0.5, "delta": 0.1, "saturation": "plain"}
+    if analysis == "simulate":
+        # Rounding sends the two along different steps, so each must be well within the test's 1e-9.
+        same["rtol"] = params["rtol"] = 1e-12
     cohorts, ours = compute("morozov-cohorts", analysis, params=same), trait(analysis, **params)
     names = ("prey", "predator", "intake") if analysis == "simulate" else ("eq_prey", "eig_real")
     for name in names:

@@ -39,6 +39,8 @@ class ReturnMap:
         self._shares = equilibrium.prey / self._prey[:, None]
         self._states = np.zeros((community.cells, community.classes + 2))
         self._clocks = new_clocks(community.cells, np.inf, FINEST_RTOL, MOST_STEPS)
+        # What the last settling showed: how fast it goes, and how far off its first turn was.
+        self._ratio, self._first_error = np.full(community.cells, 0.8), np.ones(community.cells)
         self._rtol = np.full(community.cells, COARSEST_RTOL)
 
     def gain(self, cells: Ints, amplitude: Floats, on_orbit: Mask) -> Floats:
@@ -47,10 +49,9 @@ class ReturnMap:
         `on_orbit` marks the cells whose last turn ended at `amplitude`.
         """
         gains = np.full(len(cells), np.nan)
-        previous, change = gains.copy(), gains.copy()
+        first, previous, change = gains.copy(), gains.copy(), gains.copy()
         rows = np.arange(len(cells))
-        on_orbit = on_orbit.copy()
-        for _ in range(MOST_TURNS):
+        for turn in range(MOST_TURNS):
             own, x = cells[rows], amplitude[rows]
             rtol = self._rtol[own]
             self._run(self._run(self._start(own, x, rtol), RISING), FALLING)
@@ -63,12 +64,18 @@ class ReturnMap:
             self._rtol[own] = np.clip(1e-5 * abs(gain) / (1 + x), FINEST_RTOL, COARSEST_RTOL)
             step = abs(gain - previous[rows])
             # Shares that settle slowly have further to go than their last step.
-            ratio = np.nan_to_num(step / change[rows], nan=0.8).clip(0, 0.99)
-            settled = (step / (1 - ratio) <= 0.01 * abs(gain)) | (step <= 0.1 * NOISE * (1 + x))
-            settled |= on_orbit[rows] & (gain > BRISK * x)
+            if turn > 1:
+                self._ratio[own] = np.fmin(step / change[rows], 0.99)
+            if turn == 0:
+                first[:] = gain
+                settled = (gain > 15 * self._first_error[own] * x) | on_orbit & (gain > BRISK * x)
+            else:
+                self._first_error[own] = abs(gain - first[rows]) / x
+                settled = step / (1 - self._ratio[own]) <= 0.01 * abs(gain)
+                settled |= step <= 0.1 * NOISE * (1 + x)
             settled = ~returned | settled & (rtol <= 10 * self._rtol[own])
             gains[rows[settled]] = gain[settled]
-            previous[rows], change[rows], on_orbit[rows] = gain, step, False
+            previous[rows], change[rows] = gain, step
             if not (rows := rows[~settled]).size:
                 break
         return gains

@@ -16,8 +16,8 @@ from popvar.numerics.arrays import Floats
 
 
 def cost(block: Block) -> Floats:
-    """In animals. The hourly summaries of one day take about as long as ten."""
-    return block.numbers("individuals") + 10 * block.numbers("days") + 100
+    """The hourly summaries of one day take about as long as ten animals."""
+    return 0.4 * (block.numbers("individuals") + 10 * block.numbers("days") + 100)
 
 
 MODEL = Model(
