@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ class Node:
         """Make nodes of plain Python or NumPy values."""
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
+        if isinstance(value, PurePath):
+            value = str(value)
         if isinstance(value, Mapping):
             return cls({str(key): cls.wrap(item, place) for key, item in value.items()}, place)
         if isinstance(value, list | tuple | range):

@@ -34,6 +34,8 @@ def read_text(path: str | Path) -> tuple[str, str]:
 
 
 def _decode(content: bytes, place: Place) -> str:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise place.error("is a workbook or an archive; save it as plain text or CSV")
     for encoding in _likely_encodings(content):
         try:
             text = content.decode(encoding)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from popvar.experiment.mistakes import Mistakes, Place, shown, suggest
 from popvar.experiment.nodes import Node
+from popvar.experiment.table_files import names_a_file, table_rows
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind, Value
 
@@ -56,6 +57,8 @@ def target_named(model: Model, name: str, place: Place) -> Target:
 
 def checked(name: str, kind: Kind, node: Node) -> Value:
     raw = node.plain()
+    if names_a_file(kind, raw):
+        raw = table_rows(raw, kind.columns, node.place)
     try:
         return kind.parse(raw)
     except ValueError as error:

@@ -5,7 +5,7 @@ tuples of floats.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -27,8 +27,8 @@ class Kind:
     """`float` or `int` if it accepts a single number, so that a range can sweep it."""
     element: "Kind | None" = None
     """For a list, the kind of `name_1`, `name_2`, ..."""
-    columns: tuple[str, ...] = ()
-    """For a table, the names of its columns."""
+    columns: "Mapping[str, Kind]" = field(default_factory=dict, hash=False)
+    """For a table, its columns."""
     hint: Callable[[Any], str | None] = field(default=lambda raw: None)
     """Advice for a refused value."""
 
@@ -45,7 +45,10 @@ class Kind:
             raise ValueError(self.hint(raw) or next(reasons, "")) from None
 
     def schema(self) -> dict[str, Any]:
-        return self._adapter.json_schema()
+        schema = self._adapter.json_schema()
+        return (
+            {"anyOf": [schema, {"type": "string", "pattern": "[./]"}]} if self.columns else schema
+        )
 
     def __or__(self, other: "Kind") -> "Kind":
         return Kind(
@@ -146,8 +149,8 @@ def table(*, shortest: int = 2, **columns: Kind) -> Kind:
         return tuple(sorted(rows))
 
     rows = _tuple_of(_tuple_of(number().annotation, 1, 100), shortest, 100_000)
-    expected = f"a table of {shortest} or more [{', '.join(columns)}] rows"
-    return Kind(Annotated[rows, AfterValidator(check)], expected, columns=tuple(columns))
+    expected = f"a table of {shortest} or more [{', '.join(columns)}] rows (or its CSV file)"
+    return Kind(Annotated[rows, AfterValidator(check)], expected, columns=columns)
 
 
 def _tuple_of(item: Any, shortest: int, longest: int) -> Any:
