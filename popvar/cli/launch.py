@@ -13,6 +13,7 @@ from popvar.engine.api import execute
 from popvar.engine.job import Job
 from popvar.engine.runner import Observer, output_path
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.shard import parse_shard
 from popvar.results.result import Result, Runs
 from popvar.results.summary import aligned, size_text
 
@@ -21,13 +22,14 @@ def launch(experiment: Experiment, options: RunOptions) -> None:
     output, force, quiet = options.output, options.force, options.quiet
     for warning in experiment.warnings:
         say(f"warning: {warning}")
-    job = Job(experiment)
+    job = Job(experiment, None if options.shard is None else parse_shard(options.shard))
     if options.dry_run:
         emit([_plan(job, output_path(job, output, force))])
         return
     with closing(ProgressDisplay()) as display:
         try:
-            path = execute(job, output, force, options.workers, Observer() if quiet else display)
+            observer = Observer() if quiet else display
+            path = execute(job, output, force, observer, options.workers, options.scheduler)
         except BaseException as error:
             error.add_note("Finished runs are kept: the same command goes on from here.")
             raise

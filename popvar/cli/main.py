@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import popvar
-from popvar.cli import export, init, models, run, schema, show, sweep
+from popvar.cli import export, init, merge, models, run, schema, show, sweep
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
@@ -27,7 +27,7 @@ app = typer.Typer(
 )
 for build in (run.run, sweep.sweep):
     app.command()(running(build))
-for command in (show.show, export.export, models.models, init.init, schema.schema):
+for command in (merge.merge, show.show, export.export, models.models, init.init, schema.schema):
     app.command()(command)
 
 

@@ -38,6 +38,13 @@ Workers = Annotated[
 Format = Annotated[
     Form, Option("--format", help="table summarises; the others give every row at full precision.")
 ]
+Shard = Annotated[
+    str | None, Option("--shard", metavar="I/N", help="Run only part I of N, counted from 0.")
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run on Dask: a scheduler's address, or its scheduler file."),
+]
 DryRun = Annotated[bool, Option("--dry-run", help="Check, print runs, shapes and size, and stop.")]
 Force = Annotated[bool, Option("--force", help="Run again, and replace what is at the output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress or notes on stderr.")]

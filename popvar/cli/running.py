@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 class RunOptions:
     output: options.Output = None
     workers: options.Workers = None
+    shard: options.Shard = None
+    scheduler: options.Scheduler = None
     form: options.Format = options.Form.TABLE
     dry_run: options.DryRun = False
     force: options.Force = False

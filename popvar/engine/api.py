@@ -27,11 +27,16 @@ def run(
     if not isinstance(experiment, Experiment):
         raise TypeError("popvar.run takes an Experiment: make one with popvar.load")
     path = None if output is None else Path(output)
-    return Result(execute(Job(experiment), path, force, workers, Observer()))
+    return Result(execute(Job(experiment), path, force, Observer(), workers, None))
 
 
 def execute(
-    job: Job, output: Path | None, force: bool, workers: int | None, observer: Observer
+    job: Job,
+    output: Path | None,
+    force: bool,
+    observer: Observer,
+    workers: int | None,
+    scheduler: str | None,
 ) -> Path:
     if workers is not None and workers < 1:
         raise InputError(f"workers: expected 1 or more; got {workers}")

@@ -7,9 +7,10 @@ import numpy as np
 
 from popvar.engine.compute import compute_runs
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.shard import Shard
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.results.layout import Layout, layout_of
-from popvar.results.provenance import code_version
+from popvar.results.layout import Layout, layout_of, shard_layout
+from popvar.results.provenance import code_version, job_key
 
 
 @dataclass(frozen=True)
@@ -17,18 +18,25 @@ class Job:
     """A span counts positions in the output file."""
 
     experiment: Experiment
+    shard: Shard | None = None
+
+    @property
+    def name(self) -> str:
+        return self.experiment.name + (f"-{self.shard.label}" if self.shard else "")
 
     @cached_property
     def layout(self) -> Layout:
-        return layout_of(self.experiment)
+        whole = layout_of(self.experiment)
+        return whole if self.shard is None else shard_layout(whole, self.shard)
 
     @property
     def key(self) -> str:
         """Equal for two jobs only if their data are."""
-        return f"{self.experiment.identity} {code_version()}"
+        return job_key(self.experiment.identity, code_version(), self.shard)
 
     def runs_in(self, span: range) -> Ints:
-        return np.arange(span.start, span.stop)
+        positions = np.arange(span.start, span.stop)
+        return positions if self.shard is None else self.shard.runs_at(positions)
 
     def costs(self, span: range) -> Floats:
         costs = np.empty(len(span))

@@ -9,6 +9,7 @@ import numpy as np
 
 from popvar.experiment.axes import Axis
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.shard import Shard
 from popvar.models.contract import Analysis, Model, Output
 from popvar.numerics.arrays import Array
 
@@ -42,6 +43,8 @@ class Layout:
     """Every variable starts with these."""
     variables: tuple[Variable, ...]
     attributes: Mapping[str, Any]
+    grid_axes: tuple[Coordinate, ...] = ()
+    """In a shard, whose one run axis is `run`, the axes of the whole experiment."""
 
     @property
     def run_shape(self) -> tuple[int, ...]:
@@ -58,7 +61,7 @@ class Layout:
     @property
     def coordinates(self) -> list[Coordinate]:
         own = [axis for variable in self.variables for axis in variable.own_axes]
-        return list({axis.name: axis for axis in (*self.run_axes, *own)}.values())
+        return list({axis.name: axis for axis in (*self.run_axes, *self.grid_axes, *own)}.values())
 
     @property
     def file_size(self) -> int:
@@ -98,6 +101,14 @@ def layout_of(experiment: Experiment) -> Layout:
         "headline": " ".join(analysis.headline),
     }
     return Layout(tuple(run_axes), variables, attributes)
+
+
+def shard_layout(whole: Layout, shard: Shard) -> Layout:
+    runs = shard.runs_at(np.arange(shard.size(whole.runs)))
+    axis = Coordinate("run", runs, described("the run's place in the whole grid, in C order", ""))
+    grid_axes = " ".join(axis.name for axis in whole.run_axes)
+    attributes = {**whole.attributes, "shard": str(shard), "grid_axes": grid_axes}
+    return Layout((axis,), whole.variables, attributes, whole.run_axes)
 
 
 def described(meaning: str, unit: str) -> dict[str, Any]:

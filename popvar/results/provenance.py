@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 
 import popvar
+from popvar.experiment.shard import Shard
 from popvar.numerics.fingerprint import fingerprint
 
 FORMAT_VERSION = 1
@@ -22,6 +23,11 @@ def code_version() -> str:
     package = Path(popvar.__file__).parent
     folders = (package / name for name in ("numerics", "models", "experiment"))
     return f"{popvar.__version__}+{fingerprint(*folders)}"
+
+
+def job_key(experiment_id: str, code: str, shard: Shard | None) -> str:
+    """Equal for two files or journals only if their data are."""
+    return f"{experiment_id} {code}" + (f" {shard}" if shard else "")
 
 
 def writer_attributes() -> Attributes:
