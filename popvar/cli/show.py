@@ -7,7 +7,7 @@ from typer import Option
 from popvar.cli.options import ResultFile
 from popvar.cli.streams import emit
 
-FACTS = ("description", "model", "analysis", "seed", "created", "command", "platform")
+FACTS = ("description", "model", "analysis", "shard", "seed", "created", "command", "platform")
 
 
 def show(
@@ -29,10 +29,14 @@ def show(
             for name, value in attrs.items()
             if name.endswith("_version")
         ]
-        axes = " × ".join(f"{n} ({len(result.axes[n]):,})" for n in runs.stored_axes)
+        axes = " × ".join(f"{n} ({len(result.axes[n]):,})" for n in runs.grid_axes)
         statuses = ", ".join(f"{count:,} {name}" for name, count in runs.tally("status").items())
         facts = [[name, " ".join(str(attrs[name]).split())] for name in FACTS if name in attrs]
-        facts += [["versions", ", ".join(versions)], ["axes", axes or "none"], ["runs", statuses]]
+        facts += [
+            ["versions", ", ".join(versions)],
+            ["axes", axes or "none"],
+            ["runs", statuses or "none"],
+        ]
         contents = [["output", "by", "unit", "meaning"]]
         for name in result.outputs:
             about = result.attrs_of(name)

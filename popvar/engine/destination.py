@@ -6,15 +6,20 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from popvar.experiment.mistakes import InputError
 from popvar.results.files import beside
 from popvar.results.journal import journal_key
-from popvar.results.lock import locked
-from popvar.results.result import Result
+from popvar.results.lock import OutputBusy, locked
+from popvar.results.provenance import job_key
+from popvar.results.result import Result, Runs
 from popvar.results.summary import size_text
+
+
+class Occupied(InputError):
+    """The output holds other work."""
 
 
 def result_key(path: Path) -> str | None:
@@ -23,8 +28,9 @@ def result_key(path: Path) -> str | None:
         return None
     try:
         with Result(path) as result:
-            return f"{result.attrs['experiment_id']} {result.attrs['code_version']}"
-    except InputError:
+            about = result.attrs
+            return job_key(about["experiment_id"], about["code_version"], Runs(result).shard)
+    except (InputError, KeyError):
         return ""
 
 
@@ -71,12 +77,14 @@ def refuse_overwrite(path: Path, key: str) -> None:
             continue
         what = "a result of" if file == path else "unfinished work of"
         if not found:
-            what = "something that is not a popvar result"
+            what = "something that is not a popvar result, or a truncated one"
+        elif found.split()[:2] == key.split()[:2]:
+            what += " this experiment with another --shard"
         elif found.split()[0] == key.split()[0]:
             what += " this experiment from another version of popvar"
         else:
             what += " another experiment"
-        raise InputError(f"{file}: holds {what}; choose another output, or replace it with --force")
+        raise Occupied(f"{file}: holds {what}; choose another output, or replace it with --force")
 
 
 def refuse_if_too_big(path: Path, size: int) -> None:
@@ -84,7 +92,7 @@ def refuse_if_too_big(path: Path, size: int) -> None:
     free = shutil.disk_usage(folder).free
     if size > free:
         raise InputError(
-            f"{path}: needs {size_text(size)} with its journal, but {size_text(free)} is free; "
+            f"{path}: needs {size_text(size)} while it is written, but {size_text(free)} is free; "
             "list fewer outputs under `record`, or write to another disk"
         )
 
@@ -106,3 +114,13 @@ def claimed(path: Path) -> Iterator[None]:
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written: {error.strerror}")
+
+
+def clear_leftovers(path: Path, key: str) -> None:
+    """Remove what a process left that was killed just after it finished `path`."""
+    journal = beside(path, "journal")
+    if journal_key(journal) == key or beside(path, "lock").exists():
+        with suppress(OSError, OutputBusy), locked(path):
+            beside(path, "tmp").unlink(missing_ok=True)
+            if journal_key(journal) == key:
+                journal.unlink()

@@ -1,5 +1,6 @@
 """From a job to its result file, by way of the journal."""
 
+import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -9,12 +10,14 @@ from popvar.engine import destination
 from popvar.engine.cutter import Cutter
 from popvar.engine.job import Job
 from popvar.engine.pools import Pool
-from popvar.results.files import beside
-from popvar.results.journal import Journal, journal_key
+from popvar.results.files import beside, disk_use
+from popvar.results.journal import Journal
+from popvar.results.lock import OutputBusy
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
 POLL_SECONDS = 0.2
+SECONDS_TO_START_A_JOURNAL = 0.5
 
 
 class Observer:
@@ -28,8 +31,7 @@ class Observer:
 
 
 def output_path(job: Job, output: Path | None, force: bool) -> Path:
-    stem = job.experiment.name
-    return destination.checked_path(output or destination.default_path(stem, job.key, force))
+    return destination.checked_path(output or destination.default_path(job.name, job.key, force))
 
 
 def run_job(
@@ -37,14 +39,36 @@ def run_job(
 ) -> Path:
     """Run the job, or finish it, or find it done. Return the file that holds it."""
     path = output_path(job, output, force)
-    plain, hashed = destination.default_paths(job.experiment.name, job.key)
-    if output is None and path == hashed:
+    try:
+        return _run_at(path, job, output is None, force, open_pool, observer)
+    except (OutputBusy, destination.Occupied):
+        if output is not None:
+            raise
+        # Another experiment may have taken the default name just now; its journal will tell.
+        time.sleep(SECONDS_TO_START_A_JOURNAL)
+        if (other := output_path(job, output, force)) == path:
+            raise
+    return _run_at(other, job, True, force, open_pool, observer)
+
+
+def _run_at(
+    path: Path,
+    job: Job,
+    is_default: bool,
+    force: bool,
+    open_pool: Callable[[], Pool],
+    observer: Observer,
+) -> Path:
+    plain, hashed = destination.default_paths(job.name, job.key)
+    if is_default and path == hashed:
         observer.note(f"{plain} belongs to another experiment or version; using {path}")
     if not force and destination.result_key(path) == job.key:
         observer.note(f"Reusing {path}, which holds this experiment; --force runs it again")
+        destination.clear_leftovers(path, job.key)
         return path
     journal_path = beside(path, "journal")
-    kept = journal_path.stat().st_size if journal_key(journal_path) == job.key else 0
+    # A killed process's journal is used or replaced, and its half-built file is replaced.
+    kept = disk_use(journal_path) + disk_use(beside(path, "tmp"))
     destination.refuse_if_too_big(path, 2 * job.layout.file_size - kept)
     with closing(open_pool()) as pool, destination.claimed(path):
         if not force:

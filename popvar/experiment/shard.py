@@ -1,8 +1,8 @@
 """Dealing a grid's runs out to shards.
 
-Runs go in rounds of N consecutive ones, one to each shard, so that a cost which changes along an axis
-is shared. Each round starts at another shard, by steps of the golden ratio. Otherwise a last axis
-whose length shares a factor with N would always give a shard the same levels.
+Runs go in rounds of N consecutive ones, one to each shard, which shares a cost that changes along
+an axis. Each round starts at another shard, by steps of the golden ratio. Otherwise a last
+axis whose length shares a factor with N would always give a shard the same levels.
 """
 
 import re

@@ -13,6 +13,14 @@ def beside(path: Path, suffix: str) -> Path:
     return path.with_name(f"{path.name}.{suffix}")
 
 
+def disk_use(path: Path) -> int:
+    """In bytes; 0 if there is no such file."""
+    try:
+        return path.stat().st_blocks * 512
+    except OSError:
+        return 0
+
+
 def bytes_of(array: Array) -> memoryview:
     return array.reshape(-1).view("u1").data
 

@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 from popvar.experiment.mistakes import InputError, shown, suggest
+from popvar.experiment.shard import parse_shard
 from popvar.numerics.arrays import Array
 from popvar.results.provenance import FORMAT_VERSION
 
@@ -109,8 +110,12 @@ class Runs:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.stored_axes: list[str] = result.attrs["run_axes"].split()
-        self.shape = tuple(len(result.axes[name]) for name in self.stored_axes)
+        self.shape = tuple(len(result._dataset(name)) for name in self.stored_axes)
         self.count = math.prod(self.shape)
+        self.shard = parse_shard(result.attrs["shard"]) if "shard" in result.attrs else None
+        self.grid_axes: list[str] = result.attrs.get("grid_axes", result.attrs["run_axes"]).split()
+        """The experiment's axes. A shard stores its runs along one axis, `run`, in their place."""
+        self.grid_shape = tuple(len(result._dataset(name)) for name in self.grid_axes)
 
     def own_dims(self, name: str) -> tuple[str, ...]:
         return self.result.dims(name)[len(self.shape) :]
@@ -120,21 +125,25 @@ class Runs:
         return [name for name in self.result.outputs if not self.own_dims(name)]
 
     def stretches(self, length: int = 1 << 16) -> Iterator[range]:
-        for start in range(0, self.count, length):
+        """At least one, so that an empty shard has columns too."""
+        for start in range(0, max(self.count, 1), length):
             yield range(start, min(start + length, self.count))
 
     def read(self, name: str, span: range) -> Array:
         dataset = self.result._dataset(name)
         own_shape = dataset.shape[len(self.shape) :]
+        if not span:
+            return np.empty((0, *own_shape), dataset.dtype)
         boxes = _boxes(self.shape, span.start, span.stop)
         return np.concatenate([np.reshape(dataset[box], (-1, *own_shape)) for box in boxes])
 
     def labels(self, span: range) -> dict[str, Array]:
         """Where each run lies on each axis."""
-        if not self.shape:
+        if not self.grid_shape:
             return {}
-        levels = np.unravel_index(np.arange(span.start, span.stop), self.shape)
-        pairs = zip(self.stored_axes, levels, strict=True)
+        runs = np.arange(span.start, span.stop)
+        levels = np.unravel_index(self.shard.runs_at(runs) if self.shard else runs, self.grid_shape)
+        pairs = zip(self.grid_axes, levels, strict=True)
         return {name: self.result.axes[name][level] for name, level in pairs}
 
     def tally(self, name: str) -> dict[str, int]:
@@ -174,7 +183,9 @@ def _open_root(path: Path, stack: ExitStack) -> h5py.File:
         root = stack.enter_context(h5py.File(file, "r"))
         version = int(root.attrs["format_version"])
     except (KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
-        fault = "is truncated" if "truncated" in str(error) else "is not a popvar result file"
+        fault = "is not a popvar result file"
+        if "truncated" in str(error) or not os.fstat(file.fileno()).st_size:
+            fault = "is truncated; delete it or replace it with --force"
         raise InputError(f"{path}: {fault}") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path}: has format version {version}; upgrade popvar to read it")

@@ -16,13 +16,14 @@ MOST_OUTPUTS = 5
 
 def summary_table(runs: Runs) -> str:
     """A row for each treatment, with the mean and SD of the leading outputs over replicates."""
-    treatments = treatment_count(runs)
+    if not (treatments := treatment_count(runs)):
+        return "This shard has no runs.\n"
     replicates = runs.count // treatments
     chosen: Sequence[int] = range(treatments)
     if treatments > MOST_ROWS:
         chosen = np.linspace(0, treatments - 1, ROWS_WHEN_CUT).round().astype(int).tolist()
     outputs = _leading_outputs(runs)
-    header = [name for name in runs.stored_axes if name != "replicate"]
+    header = [name for name in runs.grid_axes if name != "replicate" or runs.shard]
     rows = []
     for treatment in chosen:
         span = range(treatment * replicates, (treatment + 1) * replicates)
