@@ -1,7 +1,7 @@
 """Writing a result file that is also valid netCDF-4."""
 
 from collections.abc import Iterable, Mapping
-from io import FileIO
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from popvar.numerics.arrays import Array
 from popvar.results.files import bytes_of, replacing, write_fully
 from popvar.results.layout import Layout
 from popvar.results.provenance import writer_attributes
+from popvar.results.sparse import SparseBuffer
 
 Piece = tuple[int, Mapping[str, Array]]
 """The first of some consecutive runs, and each variable's rows for them."""
@@ -19,18 +20,22 @@ Piece = tuple[int, Mapping[str, Array]]
 def write_result(path: Path, layout: Layout, pieces: Iterable[Piece]) -> None:
     """The pieces may come in any order, and must cover every run.
 
-    HDF5 only lays out the file. The datasets are contiguous, so consecutive runs are consecutive
-    bytes, and plain writes fill them quickly and fail cleanly.
+    HDF5 only lays out the file, in memory, as it does not survive a failed write. The datasets are
+    contiguous, so consecutive runs are consecutive bytes, and plain writes fill them.
     """
+    skeleton = SparseBuffer()
+    # In another thread, since a signal's exception must not be raised inside HDF5's callbacks.
+    with ThreadPoolExecutor(1) as thread:
+        offsets = thread.submit(_lay_out, skeleton, layout).result()
     with replacing(path) as file:
-        offsets = _lay_out(file, layout)
+        skeleton.copy_to(file)
         for start, arrays in pieces:
             for variable in layout.variables:
                 file.seek(offsets[variable.name] + start * variable.bytes_per_run)
                 write_fully(file, bytes_of(arrays[variable.name]))
 
 
-def _lay_out(file: FileIO, layout: Layout) -> dict[str, int]:
+def _lay_out(file: SparseBuffer, layout: Layout) -> dict[str, int]:
     """Write everything but the variables' data; return where each one's belongs."""
     offsets = {}
     with h5py.File(file, "w", track_order=True) as root:

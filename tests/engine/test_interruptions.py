@@ -89,10 +89,10 @@ def test_experiments_that_start_together_under_one_default_name_all_finish():
     assert len({popvar.open(path).config for path in Path("results").iterdir()}) == 3
 
 
-@pytest.mark.parametrize("limit", [0, 40, 3000, 12_000, 30_000, 100_000, 130_000])
+@pytest.mark.parametrize("limit", [0, 40, 200, 3000, 9000, 1_000_000])
 def test_a_disk_that_fills_at_any_point_loses_nothing(limit):
-    # The journal takes 88 kB, and the file more.
-    write("small.yaml", SMALL + ("record: [eggs]" if limit in (3000, 12_000) else ""))
+    # The lock, the journal's header and its 400 bytes come first, and then the file.
+    write("small.yaml", SMALL + "record: [eggs]")
     popvar.run(popvar.load("small.yaml"), "whole.h5").close()
     limit = min(limit, Path("whole.h5").stat().st_size - 1)
 
@@ -104,7 +104,7 @@ def test_a_disk_that_fills_at_any_point_loses_nothing(limit):
     assert "too large" in failed.stderr and len(failed.stderr.splitlines()) <= 2
     assert not Path("out.h5").exists()
     again = cli(*command)
-    assert limit in (0, 40, 30_000) or "Resuming" in again.stderr
+    assert limit < 3000 or "Resuming: 24 of 24" in again.stderr
     assert_same_data("out.h5", "whole.h5")
 
 
