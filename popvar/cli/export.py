@@ -1,12 +1,44 @@
 """popvar export"""
 
+from typing import Annotated
+
+from typer import Option
+
 from popvar.cli.options import Form, Format, ResultFile
 
+Variables = Annotated[
+    list[str] | None,
+    Option(
+        "--var",
+        "--variables",
+        metavar="NAME[,NAME...]",
+        help="Outputs to print; a series gets a row for each point. Repeatable. Default: scalars.",
+    ),
+]
+Summary = Annotated[
+    bool,
+    Option("--summary", "--summarise", help="Mean, SD, n and 95% interval over replicates."),
+]
 
-def export(file: ResultFile, form: Format = Form.CSV) -> None:
-    """Print a result file as tidy rows, one for each run."""
+
+def export(
+    file: ResultFile, variables: Variables = None, summary: Summary = False, form: Format = Form.CSV
+) -> None:
+    """Print a result file as tidy rows, one for each run or treatment."""
     from popvar.cli.printing import print_runs
+    from popvar.cli.streams import emit
+    from popvar.results.formats import render
+    from popvar.results.preview import preview
+    from popvar.results.replicates import treatment_rows
     from popvar.results.result import Result, Runs
+    from popvar.results.selection import Selection
+    from popvar.results.tables import long_rows
 
+    names = [name.strip() for listed in variables or () for name in listed.split(",")]
     with Result(file) as result:
-        print_runs(Runs(result), form)
+        runs = Runs(result)
+        if not names and not summary:
+            print_runs(runs, form)
+            return
+        rows = (treatment_rows if summary else long_rows)(Selection(runs, names))
+        emit([preview(rows)] if form is Form.TABLE else render(rows, form))

@@ -21,11 +21,16 @@ def wants_colour() -> bool:
 
 def emit(texts: Iterable[str]) -> None:
     """Print data. A reader that has had enough, such as `head`, ends it quietly."""
-    try:
-        for text in texts:
+    if not sys.stdout:
+        raise OSError("cannot write to stdout: it is closed")
+    for text in texts:
+        try:
             print(text, end="", flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
+        except OSError as error:
+            raise OSError(f"cannot write to stdout: {error.strerror}") from None
 
 
 def say(message: str) -> None:

@@ -37,18 +37,24 @@ def _json_lines(columns: Columns) -> str:
 
 
 def _cells(column: Array, quote: Callable[[str], str], special: dict[str, str]) -> list[str]:
-    values = column.tolist()
     if column.dtype.kind in "OU":
+        values = column.tolist()
         quoted = {text: quote(text) for text in set(values)}
         return [quoted[text] for text in values]
-    cells = list(map(repr, values))
-    return cells if np.isfinite(column).all() else [special.get(cell, cell) for cell in cells]
+    # Axis values repeat, and sorting is much quicker than writing digits. Bits tell 0 from -0.
+    bits, which = np.unique(column.view(f"u{column.itemsize}"), return_inverse=True)
+    distinct = bits.view(column.dtype)
+    cells = list(map(repr, distinct.tolist()))
+    if not np.isfinite(distinct).all():
+        cells = [special.get(cell, cell) for cell in cells]
+    return np.array(cells, dtype=object)[which].tolist()
 
 
 def _field(text: str, separator: str) -> str:
     # A spreadsheet would run such text as a formula; the apostrophe is its mark for plain text.
-    if text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+    like_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    if like_formula and not _NUMBER.fullmatch(text):
         text = "'" + text
-    if any(character in text for character in (separator, ";", '"', "\n", "\r")):
+    if any(character in text for character in (separator, ";", "\t", '"', "\n", "\r")):
         return '"' + text.replace('"', '""') + '"'
     return text

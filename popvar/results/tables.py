@@ -6,20 +6,44 @@ import numpy as np
 
 from popvar.numerics.arrays import Array
 from popvar.results.result import Runs
+from popvar.results.selection import Selection, span_of, spread, tiles
 
 Columns = dict[str, Array]
+
+CELLS_AT_ONCE = 1 << 18
 
 
 def run_rows(runs: Runs) -> Iterator[Columns]:
     """One row a run: its place on each axis, then its scalar outputs."""
-    for span in runs.stretches():
-        yield runs.labels(span) | {name: named(runs, name, span) for name in runs.scalars}
+    return long_rows(Selection(runs))
+
+
+def long_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator[Columns]:
+    """One row for each run and point: its place on each axis, then the chosen outputs."""
+    runs = selection.runs
+    if not runs.count:
+        yield dict.fromkeys(
+            [*runs.labels(range(0)), *selection.dims, *selection.names], np.empty(0)
+        )
+    split = len(runs.shape)
+    width = split + len(selection.dims) + len(selection.names)
+    for box in tiles(runs.shape + selection.shape, cells // width):
+        span = span_of(box[:split], runs.shape)
+        points = len(span_of(box[split:], selection.shape))
+        columns = {name: np.repeat(levels, points) for name, levels in runs.labels(span).items()}
+        columns |= selection.coordinates(selection.dims, box)
+        for name in selection.names:
+            values = spread(selection.read(name, box[:split], box[split:]), box)
+            columns[name] = _by_name(values, runs.result.categories(name))
+        yield columns
 
 
 def named(runs: Runs, name: str, span: range) -> Array:
     """An output's values, with categories by name."""
-    values = runs.read(name, span)
-    categories = runs.result.categories(name)
+    return _by_name(runs.read(name, span), runs.result.categories(name))
+
+
+def _by_name(values: Array, categories: list[str]) -> Array:
     return np.array(categories, dtype=object)[values] if categories else values
 
 
