@@ -4,7 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("acartia", "runner", "ode", "trait", "trait12", "regime", "karev", "scaling")
+BENCHMARKS = (
+    "acartia",
+    "runner",
+    "engine",
+    "ode",
+    "trait",
+    "trait12",
+    "regime",
+    "karev",
+    "scaling",
+)
 
 # Comparisons are per core.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
