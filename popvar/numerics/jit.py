@@ -1,23 +1,32 @@
-"""Decorators that compile with numba and keep its disk cache honest.
+"""Decorators that compile with numba, and a disk cache for what they compile.
 
-Numba only notices edits to the file that holds a cached function, not to its callees. So the
-cache folder is named after the sources of `numerics` and of the function's own folder.
+Numba's own cache misses edits to a function's callees, crashes on a damaged file or a full disk,
+and lets processes race between its index and its data. Here a function has one checksummed file,
+in a folder named after the sources of `numerics` and of the function's own folder.
 """
 
 import hashlib
 import inspect
 import os
+import pickle
+import sys
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding
+import llvmlite
 import numba
 import numba.extending
-from numba.core.compiler_lock import global_compiler_lock
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.ccallback import CFunc
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from numba.core.sigutils import normalize_signature
 
 from popvar.numerics.fingerprint import fingerprint
 
@@ -35,9 +44,13 @@ def kernel(signature: Any, *, allocates: bool = True) -> Callable[[Function], Fu
     """
 
     def compile_now(function: Function) -> Function:
-        with _cache_for(function) as cached:
-            compiler = numba.njit(signature, cache=cached, nogil=True, _nrt=allocates, **OPTIONS)
-            return cast(Function, compiler(function))
+        compiled: Any = numba.njit(nogil=True, _nrt=allocates, **OPTIONS)(function)
+        # Under NUMBA_DISABLE_JIT it is still the plain function.
+        if compiled is not function:
+            compiled._cache = _DiskCache(function, allocates)
+            compiled.compile(signature)
+            compiled.disable_compile()
+        return cast(Function, compiled)
 
     return compile_now
 
@@ -47,8 +60,11 @@ _CALLBACKS: list[object] = []
 
 def callback(signature: Any, function: Callable[..., Any]) -> int:
     """Compile and cache a function that kernels call by its address, and return that."""
-    with _cache_for(function) as cached:
-        compiled = numba.cfunc(signature, cache=cached, forceinline=True, **OPTIONS)(function)
+    compiled: Any = CFunc(
+        function, normalize_signature(signature), {}, {"forceinline": True, **OPTIONS}
+    )
+    compiled._cache = _DiskCache(function, "callback")
+    compiled.compile()
     # The address is good only while the compiled function lives.
     _CALLBACKS.append(compiled)
     return compiled.address
@@ -69,17 +85,26 @@ def intrinsic(define: Callable[..., Any]) -> Callable[..., Any]:
     return numba.extending.intrinsic(define)
 
 
-@cache
+CACHE_FAILURES: list[OSError] = []
+"""Why compiled code could not be saved. A run goes on without saving it."""
+
+
 def cache_root() -> Path | None:
-    """The first usable place for compiled code, or None if nothing can be written."""
+    """Where compiled code is saved, or None if nothing can be written."""
+    return _roots()[1]
+
+
+@cache
+def _roots() -> tuple[list[Path], Path | None]:
+    """The places to read, which end with the first that can be written, and that one."""
+    roots = []
     for root in _candidate_roots():
-        try:
+        roots.append(root)
+        with suppress(OSError):
             root.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=root).close()
-        except OSError:
-            continue
-        return root
-    return None
+            return roots, root
+    return roots, None
 
 
 def _candidate_roots() -> Iterator[Path]:
@@ -104,26 +129,56 @@ def _candidate_roots() -> Iterator[Path]:
         yield private
 
 
-@cache
-def _toolchain() -> str:
-    """Nodes that share a home but not a processor or a numba must not share cache files."""
-    features = llvmlite.binding.get_host_cpu_features().flatten()
-    described = f"{numba.__version__} {llvmlite.binding.get_host_cpu_name()} {features}"
-    return hashlib.sha256(described.encode()).hexdigest()[:8]
+class _DiskCache(NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], variant: object) -> None:
+        self._function, self._variant = function, variant
+        self._sources = (Path(__file__).parent, Path(inspect.getfile(function)).parent)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        self._name = self._file_name(signature, context.codegen())
+        for root in _roots()[0]:
+            with suppress(OSError):
+                content = (root / self._name).read_bytes()
+                checksum, payload = content[:32], content[32:]
+                if checksum == self._checksum(payload):
+                    return CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
 
-@contextmanager
-def _cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    root = cache_root()
-    if root is None:
-        yield False
-        return
-    sources = fingerprint(Path(__file__).parent, Path(inspect.getfile(function)).parent)
-    # The setting is global, and other threads may be compiling.
-    with global_compiler_lock:
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / f"{sources}-{_toolchain()}")
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        root = cache_root()
+        # Code that holds an address of this process is no good to another.
+        if root is None or compiled.library.has_dynamic_globals:
+            return
+        payload, path = dumps(compiled._reduce()), root / self._name
+        draft = path.with_name(f".{uuid.uuid4().hex}")
         try:
-            yield True
+            # After an edit in mid-run, there is no telling which version was compiled.
+            if fingerprint.__wrapped__(*self._sources) == fingerprint(*self._sources):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(self._checksum(payload) + payload)
+                draft.replace(path)
+        except OSError as error:
+            CACHE_FAILURES.append(error)
         finally:
-            numba.config.CACHE_DIR = before
+            with suppress(OSError):
+                draft.unlink()
+
+    def _checksum(self, payload: bytes) -> bytes:
+        return hashlib.sha256(self._name.encode() + payload).digest()
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        # Nodes that share a home need not share a processor, a Python or a numba.
+        versions = [sys.version, *(package.__version__ for package in (numba, llvmlite, np))]
+        settings = [getattr(numba.config, name) for name in ("BOUNDSCHECK", "OPT")]
+        toolchain = _digest(versions, settings, codegen.magic_tuple())
+        function = self._function
+        place = (function.__module__, function.__qualname__, function.__code__.co_firstlineno)
+        captured = dumps([cell.cell_contents for cell in function.__closure__ or ()])
+        own = _digest(place, captured, str(signature), self._variant)
+        name = function.__name__.strip("<>")
+        return f"{fingerprint(*self._sources)}-{toolchain}/{name}-{own}"
+
+
+def _digest(*facts: object) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
