@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Protocol
 
+from popvar.engine.blas import one_blas_thread
 from popvar.engine.cutter import Task
 from popvar.engine.job import Job
 from popvar.numerics.arrays import Array
@@ -31,6 +32,16 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+def next_result(results: SimpleQueue[Finished | BaseException], seconds: float) -> Finished | None:
+    try:
+        result = results.get(timeout=seconds)
+    except Empty:
+        return None
+    if isinstance(result, BaseException):
+        raise result
+    return result
+
+
 class Threads:
     """Kernels release the GIL. The threads are daemons, so an interrupt need not wait for them."""
 
@@ -47,13 +58,7 @@ class Threads:
         self._tasks.put(task)
 
     def wait(self, seconds: float) -> Finished | None:
-        try:
-            result = self._results.get(timeout=seconds)
-        except Empty:
-            return None
-        if isinstance(result, BaseException):
-            raise result
-        return result
+        return next_result(self._results, seconds)
 
     def close(self) -> None:
         self._closed = True
@@ -62,9 +67,10 @@ class Threads:
 
     def _work(self) -> None:
         while (task := self._tasks.get()) and not self._closed:
-            start = time.perf_counter()
             try:
-                arrays = self._job.compute(task.span)
+                with one_blas_thread():
+                    start = time.perf_counter()
+                    arrays = self._job.compute(task.span)
             except BaseException as error:
                 self._results.put(error)
             else:
