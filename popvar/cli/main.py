@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import popvar
-from popvar.cli import export, init, merge, models, run, schema, show, sweep
+from popvar.cli import export, init, merge, models, run, schema, show, slurm, sweep, warm
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
@@ -29,6 +29,8 @@ for build in (run.run, sweep.sweep):
     app.command()(running(build))
 for command in (merge.merge, show.show, export.export, models.models, init.init, schema.schema):
     app.command()(command)
+app.command()(slurm.slurm)
+app.command()(warm.warm)
 
 
 def _print_version(wanted: bool) -> None:
