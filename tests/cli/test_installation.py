@@ -1,3 +1,4 @@
+import ast
 import os
 import shutil
 import subprocess
@@ -41,3 +42,50 @@ def test_an_edited_callee_never_runs_stale(tmp_path):
         shutil.rmtree("toy/__pycache__", ignore_errors=True)
         printed += subprocess.check_output([sys.executable, "-c", program], env=environment).split()
     assert list(map(int, printed)) == [1, 0, 1, 1, 2, 0]
+
+
+def test_an_upgrade_of_numerics_never_runs_stale(tmp_path):
+    shutil.copytree(ROOT / "popvar", "site/popvar", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("own").mkdir()
+    Path("own/toy.py").write_text(
+        "from popvar.numerics.jit import kernel\nfrom popvar.numerics.release import NUMBER\n"
+        "print(kernel('i8()')(lambda: NUMBER)())\n"
+    )
+    environment = os.environ | {"POPVAR_CACHE_DIR": "cache", "PYTHONPATH": str(tmp_path / "site")}
+    for number in (1, 2):
+        release = Path("site/popvar/numerics/release.py")
+        release.write_text(f"NUMBER = {number}\n")
+        # Some package managers give every file the same date.
+        os.utime(release, (1, 1))
+        printed = subprocess.check_output([sys.executable, "-B", "own/toy.py"], env=environment)
+        assert int(printed) == number
+
+
+def test_compiled_code_takes_nothing_from_a_folder_that_its_cache_key_leaves_out():
+    for path in (ROOT / "popvar").rglob("*.py"):
+        own = ".".join(path.relative_to(ROOT).parent.parts)
+        assert not foreign_names_compiled(path.read_text(encoding="utf-8"), own), path
+    stale = "from popvar.b.c import K\nTWICE = 2 * K\n@helper\ndef f():\n    return TWICE\n"
+    assert foreign_names_compiled(stale, "popvar.a") == {"TWICE"}
+
+
+def foreign_names_compiled(source, own):
+    """The names in a module's compiled functions that it takes or derives from another folder."""
+
+    def names(*nodes):
+        return {n.id for node in nodes for n in ast.walk(node) if isinstance(n, ast.Name)}
+
+    body, foreign, used = ast.parse(source).body, set(), set()
+    statements = [node for node in body if isinstance(node, ast.Assign | ast.AnnAssign)]
+    callbacks = names(*(node for node in statements if "right_hand_side" in names(node)))
+    for node in body:
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("popvar"):
+            if not f"{node.module}.".startswith((f"{own}.", "popvar.numerics.")):
+                foreign |= {alias.asname or alias.name for alias in node.names}
+        elif node in statements and names(node) & foreign:
+            foreign |= names(*getattr(node, "targets", None) or [node.target])
+        elif isinstance(node, ast.FunctionDef):
+            compiled = names(*node.decorator_list) & {"kernel", "helper", "inline", "intrinsic"}
+            if compiled or node.name in callbacks:
+                used |= names(*node.body)
+    return used & foreign
