@@ -4,8 +4,10 @@ import json
 import logging
 import os
 import re
+import threading
 import warnings
 from collections.abc import Callable
+from concurrent.futures import Future
 from pathlib import Path
 
 from distributed import Client
@@ -24,9 +26,7 @@ def connect(scheduler: str, note: Callable[[str], None]) -> Client:
     logging.disable()
     try:
         with warnings.catch_warnings(record=True) as caught:
-            client = Client(
-                address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
-            )
+            client = _connecting(address).result(CONNECT_SECONDS + 1)
     # Whatever else listens on that port can make Dask raise anything.
     except Exception as error:
         cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
@@ -36,6 +36,24 @@ def connect(scheduler: str, note: Callable[[str], None]) -> Client:
     for warning in caught:
         if warning.category is VersionMismatchWarning:
             note(f"warning: Dask: {warning.message}")
+    return client
+
+
+def _connecting(address: str) -> Future[Client]:
+    """In a thread, because Dask's timeout does not cover a port that accepts and stays silent."""
+    client: Future[Client] = Future()
+
+    def work() -> None:
+        try:
+            client.set_result(
+                Client(
+                    address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False
+                )
+            )
+        except Exception as error:
+            client.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
     return client
 
 

@@ -199,6 +199,13 @@ def test_a_scheduler_that_cannot_be_used_is_refused_in_one_line():
     assert sorted(os.listdir()) == ["bare", config]
 
 
+def test_a_port_that_never_answers_is_given_up():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        said = cli("run", write("small.yaml", SMALL), "--scheduler", address, expect=2).stderr
+    assert "no answer" in said
+
+
 def test_a_worker_rebuilds_every_shipped_config_as_it_was():
     for name in shipped_configs():
         job = Job(popvar.load(name))
