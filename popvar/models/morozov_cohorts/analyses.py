@@ -7,8 +7,10 @@ import numpy as np
 from popvar.models.block import Block, Outputs
 from popvar.models.predator_prey.analyses import report_equilibrium, report_regime, report_series
 from popvar.models.predator_prey.community import Community, batches
+from popvar.models.predator_prey.continuation import trace_window
 from popvar.models.predator_prey.series import Swaps
-from popvar.numerics.arrays import Floats
+from popvar.models.window import Trace, Window
+from popvar.numerics.arrays import Floats, Ints
 
 
 def simulate(block: Block, out: Outputs) -> None:
@@ -32,6 +34,15 @@ def equilibrium(block: Block, out: Outputs) -> None:
 def regime(block: Block, out: Outputs) -> None:
     for part, own in _parts(block, out):
         report_regime(community_of(part), own)
+
+
+def continuation(window: Window) -> Iterator[Trace]:
+    return trace_window(window, _communities)
+
+
+def _communities(block: Block) -> Iterator[tuple[Ints, Community]]:
+    for rows in batches(block.size, n := len(block.setting("a")), n):
+        yield rows, community_of(block.take(rows))
 
 
 def _parts(block: Block, out: Outputs) -> Iterator[tuple[Block, Outputs]]:

@@ -15,8 +15,11 @@ from popvar.models.morozov_trait.system import discretise
 from popvar.models.morozov_trait.traits import attack_is_positive, least_attack
 from popvar.models.predator_prey.analyses import report_equilibrium, report_regime, report_series
 from popvar.models.predator_prey.community import Community, batches
+from popvar.models.predator_prey.continuation import trace_window
 from popvar.models.predator_prey.declarations import REGIMES
 from popvar.models.predator_prey.equilibrium import Equilibrium
+from popvar.models.window import Trace, Window
+from popvar.numerics.arrays import Ints
 
 
 def simulate(block: Block, out: Outputs) -> None:
@@ -43,6 +46,17 @@ def regime(block: Block, out: Outputs) -> None:
     out.take(np.flatnonzero(~attack_is_positive(block)))["regime"] = REGIMES.index("no_equilibrium")
     for part, into, mesh, community in _on_meshes("regime", block, out):
         _add_scalars(part, mesh, community, report_regime(community, into), into)
+
+
+def continuation(window: Window) -> Iterator[Trace]:
+    return trace_window(window, _communities)
+
+
+def _communities(block: Block) -> Iterator[tuple[Ints, Community]]:
+    if (valid := np.flatnonzero(attack_is_positive(block))).size:
+        for rows, shape in choose_shapes(block.take(valid)):
+            for batch in batches(len(rows), shape.nodes, shape.nodes):
+                yield valid[rows[batch]], discretise(block.take(valid[rows[batch]]), shape)[1]
 
 
 def _add_scalars(

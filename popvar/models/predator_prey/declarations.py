@@ -65,3 +65,21 @@ STEP_LIMIT = Status("step_limit", "the run took more than max_steps steps; raise
 # A model's own statuses come after these.
 EQUILIBRIUM_STATUSES = (NO_EQUILIBRIUM,)
 SIMULATE_STATUSES = (NO_START, UNBOUNDED, COLLAPSED, STEP_LIMIT)
+
+KINDS = ("hopf", "generalized_hopf", "fold_of_cycles", "equilibrium", "cycle")
+STABILITIES = ("none", "stable", "neutral", "unstable")
+FLOQUET = Dimension("floquet", "1", "rank of a multiplier, by size", span=lambda _: (1, 3, 3))
+CONTINUATION = (
+    Output("stability", "", "of the equilibrium or cycle on the branch", categories=STABILITIES),
+    *EQUILIBRIUM[:3],
+    Output("frequency", "rad d-1", "angular frequency at a Hopf point"),
+    Output("lyapunov_coefficient", "1", "first Lyapunov coefficient at a Hopf point"),
+    Output("period", "d", "period of the cycle"),
+    Output("prey_min", BIOMASS, "least total prey on the cycle"),
+    Output("prey_max", BIOMASS, "most total prey on the cycle"),
+    Output("predator_min", BIOMASS, "least predator on the cycle"),
+    Output("predator_max", BIOMASS, "most predator on the cycle"),
+    Output("multiplier", "1", "size of the largest Floquet multiplier besides the trivial one"),
+    Output("floquet_real", "1", "real part of a Floquet multiplier", (FLOQUET,)),
+    Output("floquet_imag", "1", "imaginary part of a Floquet multiplier", (FLOQUET,)),
+)

@@ -9,13 +9,15 @@ from popvar.numerics.jit import inline
 from popvar.numerics.lanes import Lanes, Rows, exp, less_product, rows_from, spread
 
 CEILING = 1e100
+# Without a carrying capacity, an orbit that passes these multiples of the equilibrium is unbounded.
+PREY_CEILING, PREDATOR_CEILING = 1e30, 200.0
 
 # A cell's parameters: these, then a and b·s for each class, then the matrices that are its own.
 EFFICIENCY, MORTALITY, CROWDING, PREY_UNIT, PREDATOR_UNIT, ATTACK = range(6)
 # The shared constants: these flags, then the matrices that are shared.
 SHARES_MATRICES, MIXES, MATRICES = range(3)
-# In logarithms, the state is the prey's share in each class, then these, counted from its end.
-LOG_PREY, LOG_PREDATOR = -2, -1
+# In logarithms, the state is the prey's share in each class, then total prey, then the predator.
+LOG_PREY = -2
 
 
 @inline
@@ -138,11 +140,14 @@ def density_flow(community: Community) -> Flow:
     )
 
 
-def log_flow(community: Community, prey: Floats, predator: Floats, ceilings: Floats) -> Flow:
+def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     """Total prey and predator are logarithms of their ratios to `prey` and `predator`."""
     n = community.classes
     shared, parameters = _constants(community, prey, predator)
-    offsets, ceilings = np.r_[np.full(n, 1e-4), 1.0, 1.0], np.r_[np.full(n, np.inf), ceilings]
+    offsets, ceilings = np.ones(n + 2), np.full(n + 2, np.inf)
+    offsets[:n] = 1e-4
+    if not community.crowding.any():
+        ceilings[n:] = np.log([PREY_CEILING, PREDATOR_CEILING])
     stiff = community.mixing is not None
     return Flow(IN_LOGARITHMS, shared, parameters, offsets, ceilings, stiff=stiff)
 

@@ -8,24 +8,18 @@ x alone.
 import numpy as np
 
 from popvar.models.predator_prey.community import Community
-from popvar.models.predator_prey.equations import LOG_PREDATOR, LOG_PREY, log_flow
+from popvar.models.predator_prey.equations import LOG_PREY, log_flow
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.numerics.arrays import Floats, Ints, Mask
-from popvar.numerics.flow import Ending, Section, new_clocks
-from popvar.numerics.integrator import integrate
-
-RISING, FALLING = Section(LOG_PREDATOR, falling=False), Section(LOG_PREDATOR, falling=True)
+from popvar.numerics.flow import Ending, new_clocks
+from popvar.numerics.orbits import FALLING, MOST_STEPS, RISING, measure_cycles, run_to
 
 FINEST_RTOL, COARSEST_RTOL = 1e-11, 1e-5
 NOISE = 100 * FINEST_RTOL
 """A change of amplitude below this, times 1 + x, may be the integrator's error."""
 BRISK = 0.25
 """An orbit that gains this share of its amplitude in a turn is simply followed."""
-MOST_STEPS = 50_000
 MOST_TURNS = 200
-
-# Without a carrying capacity, an orbit that passes these multiples of the equilibrium is unbounded.
-PREY_CEILING, PREDATOR_CEILING = 1e30, 200.0
 
 
 class ReturnMap:
@@ -33,9 +27,7 @@ class ReturnMap:
 
     def __init__(self, community: Community, equilibrium: Equilibrium) -> None:
         self._prey = equilibrium.prey.sum(axis=1)
-        bounded = community.crowding.any()
-        ceilings = np.full(2, np.inf) if bounded else np.log([PREY_CEILING, PREDATOR_CEILING])
-        self._flow = log_flow(community, self._prey, equilibrium.predator, ceilings)
+        self._flow = log_flow(community, self._prey, equilibrium.predator)
         self._shares = equilibrium.prey / self._prey[:, None]
         self._states = np.zeros((community.cells, community.classes + 2))
         self._clocks = new_clocks(community.cells, np.inf, FINEST_RTOL, MOST_STEPS)
@@ -54,7 +46,8 @@ class ReturnMap:
         for turn in range(MOST_TURNS):
             own, x = cells[rows], amplitude[rows]
             rtol = self._rtol[own]
-            self._run(self._run(self._start(own, x, rtol), RISING), FALLING)
+            self._start(own, x, rtol)
+            run_to(self._flow, self._states, self._clocks, own, RISING, FALLING)
             ending = self._clocks["ending"][own]
             returned = ending == Ending.AT_SECTION
             gain = np.where(returned, -self._states[own, LOG_PREY] - x, np.nan)
@@ -82,23 +75,12 @@ class ReturnMap:
 
     def cycle(self, cells: Ints, amplitude: Floats) -> tuple[Floats, Floats, Floats]:
         """Period, least prey and most prey of a cycle whose amplitude `gain` has last tried."""
-        period, least, most = np.full((3, len(self._states)), np.nan)
-        going = self._run(self._start(cells, amplitude, FINEST_RTOL), RISING)
-        going = self._run(going, FALLING)
-        period[going] = self._clocks["time"][going]
-        # Prey are rising at the predator's minimum and falling at its maximum.
-        for turn, extremes in ((False, most), (True, least)):
-            going = self._run(going, Section(LOG_PREDATOR, falling=turn, of_slope=True))
-            going = self._run(going, Section(LOG_PREY, falling=not turn, of_slope=True))
-            extremes[going] = self._prey[going] * np.exp(self._states[going, LOG_PREY])
-        return period[cells], least[cells], most[cells]
+        self._start(cells, amplitude, FINEST_RTOL)
+        period, least, most, *_ = measure_cycles(self._flow, self._states, cells, FINEST_RTOL)[
+            cells
+        ].T
+        return period, self._prey[cells] * np.exp(least), self._prey[cells] * np.exp(most)
 
-    def _start(self, cells: Ints, amplitude: Floats, rtol: Floats | float) -> Ints:
+    def _start(self, cells: Ints, amplitude: Floats, rtol: Floats | float) -> None:
         self._states[cells] = np.column_stack([self._shares[cells], -amplitude, 0 * amplitude])
         self._clocks[cells] = new_clocks(len(cells), np.inf, rtol, MOST_STEPS)
-        return cells
-
-    def _run(self, cells: Ints, section: Section) -> Ints:
-        """Go on to the section, and return the cells that reach it."""
-        integrate(self._flow, self._states, self._clocks, cells, section=section)
-        return cells[self._clocks["ending"][cells] == Ending.AT_SECTION]

@@ -1,0 +1,44 @@
+"""What an analysis that traces curves is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from popvar.models.block import Block
+from popvar.numerics.arrays import Array, Floats
+
+ENDS = {
+    "window_edge": "it leaves the window",
+    "closed": "it returns to its start",
+    "hopf": "its cycles shrink into a Hopf point",
+    "generalized_hopf": "its cycles shrink into a generalized Hopf point",
+    "amplitude_limit": "its cycles grow too large, or too small, to follow",
+    "undefined": "what it follows ceases to exist",
+    "stalled": "Newton's method failed even on tiny steps",
+}
+"""Why a branch stops."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """One or two continuous parameters, each between two values."""
+
+    names: tuple[str, ...]
+    lows: Floats
+    highs: Floats
+    block_at: Callable[[Floats], Block]
+    """The runs at rows of values for those parameters."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Points in order along a branch, or one special point of a branch."""
+
+    kind: str
+    branch: int
+    """Counted from 1. A special point has the number of the branch that it lies on."""
+    values: Floats
+    """A row of the window's parameters for each point."""
+    outputs: Mapping[str, Array]
+    """A row for each point. Those left out are NaN, or the first category."""
+    ends: tuple[str, str] | None = None
+    """Keys of ENDS for the first and last point; None for a special point."""
