@@ -99,7 +99,7 @@ class Portrait:
         return over_family(self.family, self.box.values(points), 5, compute)
 
     def multipliers(self, points: Floats, amplitudes: Floats) -> Floats:
-        """The real and imaginary part of each of the MULTIPLIERS largest; NaN if there are fewer."""
+        """The real and imaginary part of each of the MULTIPLIERS largest, padded with NaN."""
 
         def compute(rows: Ints, systems: Systems) -> Floats:
             orbiting, found = systems.orbiting(), np.full((len(rows), MULTIPLIERS, 2), np.nan)

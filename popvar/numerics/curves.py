@@ -57,7 +57,7 @@ class Equations:
         return values[:, 0], slopes.transpose(0, 2, 1)
 
     def correct(self, guesses: Floats, normals: Floats) -> "Corrected":
-        """Newton's method from each guess, within the plane through it that has the given normal."""
+        """Newton's method from each guess, in the plane through it that has the given normal."""
         points, size = guesses.clip(0, 1), guesses.shape[1]
         result = Corrected(points, np.zeros_like(points), *np.zeros((2, len(points)), dtype=bool))
         rows, previous = np.arange(len(points)), np.full(len(points), np.inf)

@@ -1,7 +1,9 @@
 """Eigenvalues and the first Lyapunov coefficient of equilibria, from the right-hand side alone.
 
-Derivatives come from complex arguments and not from differences, so they are exact but for rounding.
-The coefficient is that of Kuznetsov (2004), Elements of Applied Bifurcation Theory, Eq. 5.39.
+Derivatives come from complex arguments, not from differences, so they are exact but for rounding.
+With A q = iω q, pᵀA = iω pᵀ, pᵀq = 1, and second and third derivatives B and C, the coefficient is
+
+    Re pᵀ[C(q, q, q̄) − 2 B(q, A⁻¹ B(q, q̄)) + B(q̄, (2iω − A)⁻¹ B(q, q))] / 2ω.
 """
 
 import numpy as np
@@ -58,7 +60,7 @@ def _second(systems: Systems, u: Array, v: Array) -> Array:
 
 
 def _taylor(systems: Systems, direction: Array, order: int) -> Array:
-    """The coefficient of t**order in the slope at equilibrium + t·direction, by Cauchy's formula."""
+    """The coefficient of t**order in the slope at t·direction from rest, by Cauchy's formula."""
     radius = RADIUS / np.maximum((abs(direction) / systems.scales).max(axis=1), 1e-3)
     offsets = (radius[:, None] * CIRCLE)[:, :, None] * direction[:, None]
     slopes = systems.slope(systems.equilibria[:, None] + offsets)

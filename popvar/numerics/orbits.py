@@ -1,7 +1,7 @@
 """Turns around an equilibrium, from the section on which the last variable falls through 0.
 
 A start on the section is an amplitude x, which puts the variable before the last at −x, and the
-other variables. Solving for others that a turn leaves unchanged makes the return map one of x alone.
+other variables. Solving for others that a turn leaves unchanged gives a return map of x alone.
 """
 
 from dataclasses import replace

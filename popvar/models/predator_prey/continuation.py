@@ -21,8 +21,8 @@ from popvar.numerics.two_parameters import bifurcation_curves
 Communities = Callable[[Block], Iterable[tuple[Ints, Community]]]
 """A model's rows in groups, each with its coefficients. Rows that have none are left out."""
 
-LARGEST_AMPLITUDE = 600.0
-"""Prey then dip to 1e-260 of their equilibrium."""
+LARGEST_AMPLITUDE = 1500.0
+"""The log of equilibrium prey over prey in the trough. The predator is then near its ceiling."""
 
 
 def trace_window(window: Window, communities: Communities) -> Iterator[Trace]:
