@@ -83,7 +83,7 @@ class Portrait:
 
         def compute(rows: Ints, systems: Systems) -> Floats:
             gains, _ = orbits.settle(systems.orbiting(), amplitudes[rows], rtol)
-            return np.log1p(gains / amplitudes[rows])[:, None]
+            return np.log1p(np.maximum(gains / amplitudes[rows], -1 + 1e-9))[:, None]
 
         return over_family(self.family, self.box.values(points), 1, compute)[:, 0]
 

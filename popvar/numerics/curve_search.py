@@ -105,7 +105,11 @@ def refine(equations: Equations, view: View, curve: Curve) -> Curve:
         kept = middles.found & (detour < np.linalg.norm(stops - starts, axis=1))
         middle, sizes = view(middles.points[kept])
         start, stop = view(starts[kept])[0], view(stops[kept])[0]
-        bent = _gaps(middle / sizes, start / sizes, stop / sizes) > STRAIGHTNESS
+        # Read off at a given value of one coordinate, a steep chord is further out than its gap.
+        chords = abs(stop - start) / sizes + 1e-300
+        sides = np.minimum(chords[:, 0], chords[:, 1:].max(axis=1)) / np.linalg.norm(chords, axis=1)
+        allowed = STRAIGHTNESS * (10 * sides).clip(0.02, 1)
+        bent = _gaps(middle / sizes, start / sizes, stop / sizes) > allowed
         points = np.insert(points, doubted[kept] + 1, middles.points[kept], axis=0)
         halves = (doubted[kept] + np.arange(kept.sum()))[bent]
         if not (doubted := np.sort(np.concatenate([halves, halves + 1]))).size:

@@ -1,6 +1,5 @@
 """Equations for cycles and their folds, on the window's unit box with amplitude as a last axis."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,14 +39,11 @@ class CycleSpace:
         shifts = np.outer([-1, 0, 1], np.eye(points.shape[1])[-1]) * reach / self._log_range
         return self.growth(points + shifts[:, None])
 
-    def _equations(self, function: Callable[[Floats], Floats]) -> Equations:
-        axes = len(self.portrait.box.lows)
-        nudges = np.r_[np.full(axes, 1e-4), 0.02 / self._log_range]
-        return Equations(function, nudges, np.r_[np.full(axes, 1e-5), 1e-4])
-
     @property
     def cycle_equations(self) -> Equations:
-        return self._equations(lambda points: self.growth(points)[:, None])
+        """For a window of one parameter."""
+        nudges, tolerances = np.full(2, 1e-4), np.full(2, 1e-5)
+        return Equations(lambda points: self.growth(points)[:, None], nudges, tolerances)
 
     @property
     def fold_equations(self) -> Equations:
@@ -57,7 +53,9 @@ class CycleSpace:
             below, at, above = self._growth_around(points, LOG_NUDGE)
             return np.column_stack([at, (above - below) / (2 * LOG_NUDGE)])
 
-        return self._equations(function)
+        axes = len(self.portrait.box.lows)
+        nudges = np.r_[np.full(axes, 1e-4), 2 * LOG_NUDGE / self._log_range]
+        return Equations(function, nudges, np.r_[np.full(axes, 1e-5), 2e-5])
 
     def is_isolated(self, point: Floats) -> bool:
         """False for a cycle among others, as when every orbit is closed."""
@@ -76,7 +74,7 @@ class CycleSpace:
                 reason = "amplitude_limit"
             elif end is End.EDGE and height < 1e-9:
                 gaps = [np.linalg.norm(birth.points[0] - points[side]) for birth in births]
-                if min(gaps, default=1) < 0.1:
+                if min(gaps, default=1) < 0.25:
                     birth, at = births[int(np.argmin(gaps))], len(points) if side else 0
                     points = np.insert(points, at, birth.points[0], axis=0)
                     amplitudes, reason = np.insert(amplitudes, at, 0), birth.kind

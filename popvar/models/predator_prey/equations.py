@@ -145,7 +145,8 @@ def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     n = community.classes
     shared, parameters = _constants(community, prey, predator)
     offsets, ceilings = np.ones(n + 2), np.full(n + 2, np.inf)
-    offsets[:n] = 1e-4
+    # A rare class may be the one that breeds. Negative weights and diffusion blur rare classes.
+    offsets[:n] = 1e-100 if community.mixing is None and community.births.min() >= 0 else 1e-4
     if not community.crowding.any():
         ceilings[n:] = np.log([PREY_CEILING, PREDATOR_CEILING])
     stiff = community.mixing is not None
