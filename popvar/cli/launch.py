@@ -12,8 +12,10 @@ from popvar.cli.streams import emit, say
 from popvar.engine.api import execute
 from popvar.engine.job import Job
 from popvar.engine.runner import Observer, output_path
+from popvar.engine.tracing import refuse_to_split
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.shard import parse_shard
+from popvar.results.points import point_layout
 from popvar.results.result import Result, Runs
 from popvar.results.summary import aligned, size_text
 
@@ -22,22 +24,39 @@ def launch(experiment: Experiment, options: RunOptions) -> None:
     output, force, quiet = options.output, options.force, options.quiet
     for warning in experiment.warnings:
         say(f"warning: {warning}")
+    for option, value in {"--shard": options.shard, "--scheduler": options.scheduler}.items():
+        if value is not None:
+            refuse_to_split(experiment, option)
     job = Job(experiment, None if options.shard is None else parse_shard(options.shard))
     if options.dry_run:
-        emit([_plan(job, output_path(job, output, force))])
+        plan = _window_plan if experiment.analysis.traces else _plan
+        emit([plan(job, output_path(job, output, force))])
         return
     with closing(ProgressDisplay()) as display:
         try:
             observer = Observer() if quiet else display
             path = execute(job, output, force, observer, options.workers, options.scheduler)
         except BaseException as error:
-            error.add_note("Finished runs are kept: the same command goes on from here.")
+            if not experiment.analysis.traces:
+                error.add_note("Finished runs are kept: the same command goes on from here.")
             raise
     with Result(path) as result:
         runs = Runs(result)
         print_runs(runs, options.form)
         if report_statuses(runs, quiet):
             raise typer.Exit(1)
+
+
+def _window_plan(job: Job, path: Path) -> str:
+    experiment = job.experiment
+    ranges = [f"{a.name} from {a.spec['from']:g} to {a.spec['to']:g}" for a in experiment.grid.axes]
+    facts = [
+        ["model", f"{experiment.model.name}, {experiment.analysis.name}"],
+        ["window", " and ".join(ranges)],
+        ["output", str(path)],
+        ["variables", ", ".join(v.name for v in point_layout(experiment, 0).variables)],
+    ]
+    return "\n".join([*aligned(facts), ""])
 
 
 def _plan(job: Job, path: Path) -> str:

@@ -11,7 +11,19 @@ from typing import Annotated, NoReturn
 import typer
 
 import popvar
-from popvar.cli import export, init, merge, models, run, schema, show, slurm, sweep, warm
+from popvar.cli import (
+    continuation,
+    export,
+    init,
+    merge,
+    models,
+    run,
+    schema,
+    show,
+    slurm,
+    sweep,
+    warm,
+)
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
@@ -27,6 +39,7 @@ app = typer.Typer(
 )
 for build in (run.run, sweep.sweep):
     app.command()(running(build))
+app.command("continue")(running(continuation.continuation))
 for command in (merge.merge, show.show, export.export, models.models, init.init, schema.schema):
     app.command()(command)
 app.command()(slurm.slurm)

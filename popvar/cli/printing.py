@@ -2,6 +2,7 @@
 
 from popvar.cli.options import Form
 from popvar.cli.streams import emit, say, wants_colour
+from popvar.results.branches import branch_table, calm_note, stall_warnings
 from popvar.results.category_map import category_map, mapped_output
 from popvar.results.formats import render
 from popvar.results.result import Runs
@@ -11,10 +12,14 @@ from popvar.results.tables import run_rows
 
 def print_runs(runs: Runs, form: Form) -> None:
     emit([overview(runs)] if form is Form.TABLE else render(run_rows(runs), form))
+    if form is not Form.TABLE and runs.window_axes and (note := calm_note(runs)):
+        say(note)
 
 
 def overview(runs: Runs) -> str:
     """The table, the map, or for a small grid both."""
+    if runs.window_axes:
+        return branch_table(runs)
     name = mapped_output(runs)
     if name is None:
         return summary_table(runs)
@@ -24,6 +29,8 @@ def overview(runs: Runs) -> str:
 
 def report_statuses(runs: Runs, quiet: bool) -> bool:
     """Say how the runs that are not `ok` ended. Return whether any failed."""
+    for warning in stall_warnings(runs) if runs.window_axes else ():
+        say(f"warning: {warning}")
     attributes = runs.result.attrs_of("status")
     meanings = dict(line.split(": ", 1) for line in attributes.get("comment", "").splitlines())
     counts = runs.tally("status")

@@ -16,6 +16,7 @@ def show(
 ) -> None:
     """Print a result file's provenance, contents and summary."""
     from popvar.cli.printing import overview, report_statuses
+    from popvar.results.branches import window_text
     from popvar.results.result import Result, Runs
     from popvar.results.summary import aligned
 
@@ -32,11 +33,11 @@ def show(
         axes = " × ".join(f"{n} ({len(result.axes[n]):,})" for n in runs.grid_axes)
         statuses = ", ".join(f"{count:,} {name}" for name, count in runs.tally("status").items())
         facts = [[name, " ".join(str(attrs[name]).split())] for name in FACTS if name in attrs]
-        facts += [
-            ["versions", ", ".join(versions)],
-            ["axes", axes or "none"],
-            ["runs", statuses or "none"],
-        ]
+        facts.append(["versions", ", ".join(versions)])
+        if runs.window_axes:
+            facts += [["window", window_text(runs)], ["points", f"{runs.count:,}"]]
+        else:
+            facts += [["axes", axes or "none"], ["runs", statuses or "none"]]
         contents = [["output", "by", "unit", "meaning"]]
         for name in result.outputs:
             about = result.attrs_of(name)

@@ -43,6 +43,7 @@ def slurm(
     from popvar.engine.destination import refuse_overwrite
     from popvar.engine.job import Job
     from popvar.engine.runner import output_path
+    from popvar.engine.tracing import refuse_to_split
 
     named = {
         "cpus-per-task": str(cpus),
@@ -53,6 +54,7 @@ def slurm(
     }
     requests = directives(named, sbatch or [])
     experiment = run(config, assignments)
+    refuse_to_split(experiment, "A job array")
     job = Job(experiment)
     path = output_path(job, output, force).absolute()
     if not force:

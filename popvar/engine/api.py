@@ -11,6 +11,7 @@ from popvar.engine.cpus import usable_cpus
 from popvar.engine.job import Job
 from popvar.engine.pools import Pool, Threads
 from popvar.engine.runner import Observer, run_job
+from popvar.engine.tracing import refuse_to_split, trace_job
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.mistakes import InputError
 from popvar.results.result import Result
@@ -53,6 +54,10 @@ def execute(
 ) -> Path:
     if workers is not None and workers < 1:
         raise InputError(f"workers: expected 1 or more; got {workers}")
+    if scheduler is not None:
+        refuse_to_split(job.experiment, "Dask")
+    if job.experiment.analysis.traces:
+        return trace_job(job, output, force, observer)
     if scheduler is None:
         return run_job(job, output, force, lambda: Threads(job, workers or usable_cpus()), observer)
     if workers is not None:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from popvar.engine import destination
@@ -38,9 +39,29 @@ def run_job(
     job: Job, output: Path | None, force: bool, open_pool: Callable[[], Pool], observer: Observer
 ) -> Path:
     """Run the job, or finish it, or find it done. Return the file that holds it."""
+    return produce(job, output, force, partial(_run_at, job, force, open_pool, observer), observer)
+
+
+def produce(
+    job: Job, output: Path | None, force: bool, write: Callable[[Path], None], observer: Observer
+) -> Path:
+    """Choose the job's file, and have it written unless it is there already."""
+
+    def reuse_or_write(path: Path) -> Path:
+        plain, hashed = destination.default_paths(job.name, job.key)
+        if output is None and path == hashed:
+            observer.note(f"{plain} belongs to another experiment or version; using {path}")
+        if not force and destination.result_key(path) == job.key:
+            observer.note(f"Reusing {path}, which holds this experiment; --force runs it again")
+            destination.clear_leftovers(path, job.key)
+        else:
+            write(path)
+            observer.note(f"Wrote {path}")
+        return path
+
     path = output_path(job, output, force)
     try:
-        return _run_at(path, job, output is None, force, open_pool, observer)
+        return reuse_or_write(path)
     except (OutputBusy, destination.Occupied):
         if output is not None:
             raise
@@ -48,24 +69,12 @@ def run_job(
         time.sleep(SECONDS_TO_START_A_JOURNAL)
         if (other := output_path(job, output, force)) == path:
             raise
-    return _run_at(other, job, True, force, open_pool, observer)
+    return reuse_or_write(other)
 
 
 def _run_at(
-    path: Path,
-    job: Job,
-    is_default: bool,
-    force: bool,
-    open_pool: Callable[[], Pool],
-    observer: Observer,
-) -> Path:
-    plain, hashed = destination.default_paths(job.name, job.key)
-    if is_default and path == hashed:
-        observer.note(f"{plain} belongs to another experiment or version; using {path}")
-    if not force and destination.result_key(path) == job.key:
-        observer.note(f"Reusing {path}, which holds this experiment; --force runs it again")
-        destination.clear_leftovers(path, job.key)
-        return path
+    job: Job, force: bool, open_pool: Callable[[], Pool], observer: Observer, path: Path
+) -> None:
     journal_path = beside(path, "journal")
     # A killed process's journal is used or replaced, and its half-built file is replaced.
     kept = disk_use(journal_path) + disk_use(beside(path, "tmp"))
@@ -82,8 +91,6 @@ def _run_at(
             attributes = {**job.layout.attributes, **software_attributes()}
             write_result(path, replace(job.layout, attributes=attributes), journal.pieces())
         journal_path.unlink()
-    observer.note(f"Wrote {path}")
-    return path
 
 
 def _fill(journal: Journal, job: Job, pool: Pool, observer: Observer) -> None:

@@ -9,11 +9,20 @@ from popvar.experiment.yaml_io import parse_yaml
 from popvar.models.kinds import is_number
 
 FORMS = "NAME=FROM:TO:NUM, NAME=FROM:TO:NUM:log or NAME=VALUE,VALUE,..."
+WINDOW_FORMS = "NAME=FROM:TO"
 
 
 def read_levels(text: str, place: Place) -> Node:
     """A range or a list of values."""
     return _range(text, place) if ":" in text else _values(text, place)
+
+
+def read_ends(text: str, place: Place) -> Node:
+    """FROM:TO, or anything that `read_levels` takes, for the config to accept or refuse."""
+    if text.count(":") != 1:
+        return read_levels(text, place)
+    first, last = range_numbers((part.strip() for part in text.split(":")), place)
+    return Node.wrap({"from": first, "to": last}, place)
 
 
 def parse_axes(

@@ -11,10 +11,12 @@ from popvar.experiment.nodes import Node, refuse_unknown
 from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
+from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
 from popvar.models import kinds
 from popvar.models.contract import Analysis, Model, Output
 from popvar.models.kinds import Value
 from popvar.models.registry import MODELS
+from popvar.models.window import POINT_LABELS
 
 MOST_RUNS = 1_000_000_000
 MOST_AXES = 24
@@ -60,6 +62,12 @@ def build_experiment(
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
     axes = _read_axes(model, analysis, params, sweep, mistakes)
+    if analysis.traces and len(sweep) not in (1, 2):
+        mistakes.add(wrong_axis_count(sweep, Place(root.place.source)))
+    if analysis.traces and settings["replicates"] > 1:
+        mistakes.add(
+            top["replicates"].place.error("replicates: continuation has none; set it to 1")
+        )
     grid = Grid(model.defaults, params, axes, **settings)
     if grid.runs > MOST_RUNS:
         place = axes[-1].place if added_axes else top.get("sweep", root).place
@@ -107,6 +115,8 @@ def _read_analysis(
     model: Model, top: Mapping[str, Node], mistakes: Mistakes
 ) -> tuple[Analysis, tuple[Output, ...]]:
     analysis, outputs = model.analyses[0], model.analyses[0].outputs
+    if "analysis" in top:
+        _refuse_untraceable(model, top["analysis"], mistakes)
     with mistakes.collect():
         if "analysis" in top:
             name = checked("analysis", kinds.choice(*model.analysis), top["analysis"])
@@ -116,11 +126,23 @@ def _read_analysis(
     return analysis, (*outputs, analysis.status)
 
 
+def _refuse_untraceable(model: Model, analysis: Node, mistakes: Mistakes) -> None:
+    """At once, since a window's axes would only be refused as a grid's."""
+    able = [
+        m.name for m in MODELS.values() for a in m.analyses if a.traces and a.name == analysis.value
+    ]
+    if able and model.name not in able:
+        problem = f"{model.name} has no {analysis.value}; the models that do are {', '.join(able)}"
+        mistakes.add(analysis.place.error(problem))
+        mistakes.raise_any()
+
+
 def _read_record(analysis: Analysis, node: Node, mistakes: Mistakes) -> tuple[Output, ...]:
     items = [node] if isinstance(node.value, str) else node.value
     if not isinstance(items, list) or not items:
         raise node.place.error(f"record: expected a list of outputs; got {node.described()}")
     known = [*(output.name for output in analysis.outputs), "status"]
+    known += POINT_LABELS if analysis.traces else ()
     for item in items:
         if item.value not in known:
             problem = f"{analysis.name} has no output {item.described()}"
@@ -150,7 +172,10 @@ def _read_axes(
                 raise node.place.error(f"{name} cannot be swept; `replicates` repeats each run")
             if name in reserved:
                 raise node.place.error(f"axis {name}: the result file needs that name itself")
-            axes.append(read_axis(model, params, name, node, mistakes))
+            if analysis.traces:
+                axes.append(read_window_axis(model, name, node))
+            else:
+                axes.append(read_axis(model, params, name, node, mistakes))
             treatments *= len(axes[-1])
         if treatments > MOST_RUNS:
             break

@@ -22,6 +22,7 @@ class Experiment:
     model: Model
     analysis: Analysis
     grid: Grid
+    """If the analysis traces a window, its corners."""
     outputs: tuple[Output, ...]
     """Those that are recorded, `status` last."""
     own_axes: Mapping[Dimension, Array]
@@ -29,7 +30,7 @@ class Experiment:
 
     @property
     def runs(self) -> int:
-        return self.grid.runs
+        return 1 if self.analysis.traces else self.grid.runs
 
     @cached_property
     def config(self) -> str:

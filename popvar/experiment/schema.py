@@ -7,6 +7,7 @@ from popvar.experiment.config import SETTINGS
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind
 from popvar.models.registry import MODELS
+from popvar.models.window import POINT_LABELS
 
 Schema = dict[str, Any]
 
@@ -57,27 +58,53 @@ def _of_model(model: Model) -> Schema:
     params = {"$ref": f"#/$defs/{model.name}"}
     cases = {"type": "object", "minProperties": 1, "additionalProperties": params}
     outputs = sorted({"status", *(o.name for a in model.analyses for o in a.outputs)})
-    return {
-        "properties": {
-            "analysis": {"enum": list(model.analysis)},
-            "params": params,
-            "sweep": {
-                "properties": {p.name: _axis(p.kind, cases) for p in model.parameters},
-                "patternProperties": {
-                    pattern: _axis(kind, cases) for pattern, kind in _elements(model).items()
-                },
-                "additionalProperties": cases,
-            },
-            "record": {"items": {"enum": outputs}},
-        }
+    tracing = [analysis.name for analysis in model.analyses if analysis.traces]
+    grid = {
+        "properties": {p.name: _axis(p.kind, cases) for p in model.parameters},
+        "patternProperties": {
+            pattern: _axis(kind, cases) for pattern, kind in _elements(model).items()
+        },
+        "additionalProperties": cases,
     }
+    common = {
+        "analysis": {"enum": list(model.analysis)},
+        "params": params,
+        "record": {"items": {"enum": [*outputs, *(POINT_LABELS if tracing else ())]}},
+    }
+    if not tracing:
+        return {"properties": common | {"sweep": grid}}
+    return {
+        "properties": common,
+        "if": {"properties": {"analysis": {"enum": tracing}}, "required": ["analysis"]},
+        "then": {
+            "properties": {"sweep": _window(model), "replicates": {"const": 1}},
+            "required": ["sweep"],
+        },
+        "else": {"properties": {"sweep": grid}},
+    }
+
+
+def _window(model: Model) -> Schema:
+    def ranges(named: dict[str, Kind]) -> Schema:
+        return {name: _range(kind) for name, kind in named.items() if kind.scalar is float}
+
+    return _closed(
+        ranges({p.name: p.kind for p in model.parameters}),
+        patternProperties=ranges(_elements(model)),
+        minProperties=1,
+        maxProperties=2,
+    )
+
+
+def _range(kind: Kind, *also_required: str) -> Schema:
+    count = {"type": "integer", "minimum": 1, "maximum": MOST_LEVELS}
+    span = {"from": kind.schema(), "to": kind.schema(), "num": count, "log": {"type": "boolean"}}
+    return _closed(span, required=["from", "to", *also_required])
 
 
 def _axis(kind: Kind, cases: Schema) -> Schema:
     value = kind.schema()
     forms = [{"type": "array", "items": value, "minItems": 1, "uniqueItems": True}, cases]
     if kind.scalar:
-        count = {"type": "integer", "minimum": 1, "maximum": MOST_LEVELS}
-        span = {"from": value, "to": value, "num": count, "log": {"type": "boolean"}}
-        forms.append(_closed(span, required=["from", "to", "num"]))
+        forms.append(_range(kind, "num"))
     return {"anyOf": forms}

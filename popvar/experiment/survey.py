@@ -42,6 +42,10 @@ def survey(
     for problem in problems.values():
         place = next((places[name] for name in problem.parameters if name in places), source)
         mistakes.add(place.error(problem.message))
+    for axis in grid.axes if analysis.traces and not problems else ():
+        if axis.targets[0].parameter in unused:
+            problem = f"axis {axis.name}: {analysis.name} does not use this parameter here"
+            mistakes.add(axis.place.error(f"{problem}, so nothing changes along it"))
     mistakes.raise_any()
     swept = {target.parameter for axis in grid.axes for target in axis.targets}
     warnings = tuple(

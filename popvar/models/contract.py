@@ -12,6 +12,7 @@ import numpy as np
 
 from popvar.models.block import Block, Outputs
 from popvar.models.kinds import Kind, Value
+from popvar.models.window import Trace, Window
 from popvar.numerics.arrays import Floats
 
 
@@ -79,7 +80,8 @@ class Analysis:
     meaning: str
     run: str
     """`module:function` of a function (Block, Outputs) -> None, imported when first needed.
-    It runs in several threads at once, and a run's result may not depend on the other rows."""
+    It runs in several threads at once, and a run's result may not depend on the other rows.
+    With `kinds` it is a function (Window) -> Iterable[Trace]."""
     outputs: tuple[Output, ...]
     headline: tuple[str, ...]
     """The scalar outputs that the summary table leads with."""
@@ -90,6 +92,12 @@ class Analysis:
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""
+    kinds: tuple[str, ...] = ()
+    """If given, it traces branches and points of these kinds in a window, and has no grid."""
+
+    @property
+    def traces(self) -> bool:
+        return bool(self.kinds)
 
     @cached_property
     def status(self) -> Output:
@@ -98,6 +106,9 @@ class Analysis:
 
     def fill(self, block: Block, out: Outputs) -> None:
         resolve_name(self.run)(block, out)
+
+    def trace(self, window: Window) -> list[Trace]:
+        return list(resolve_name(self.run)(window))
 
 
 @dataclass(frozen=True)

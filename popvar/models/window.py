@@ -17,6 +17,12 @@ ENDS = {
 }
 """Why a branch stops."""
 
+AT_REST = ("equilibrium", "fixed_point")
+"""The kinds of branch that a window has even if nothing bifurcates in it."""
+
+POINT_LABELS = ("kind", "branch", "end")
+"""What every traced point has besides its place and the model's outputs."""
+
 
 @dataclass(frozen=True)
 class Window:

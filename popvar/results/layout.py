@@ -122,11 +122,15 @@ def sweep_coordinate(model: Model, axis: Axis) -> Coordinate:
     return Coordinate(axis.name, axis.coordinates, described(parameter.meaning, parameter.unit))
 
 
+def flags(output: Output) -> dict[str, Any]:
+    values = np.arange(len(output.categories), dtype=output.dtype)
+    return {"flag_values": values, "flag_meanings": " ".join(output.categories)}
+
+
 def _output_attributes(analysis: Analysis, output: Output) -> dict[str, Any]:
     attributes = described(output.meaning, output.unit)
     if output.categories:
-        attributes["flag_values"] = np.arange(len(output.categories), dtype=output.dtype)
-        attributes["flag_meanings"] = " ".join(output.categories)
+        attributes |= flags(output)
     if output is analysis.status and analysis.statuses:
         attributes["comment"] = "\n".join(f"{s.name}: {s.meaning}" for s in analysis.statuses)
         attributes["failures"] = " ".join(s.name for s in analysis.statuses if s.failed)

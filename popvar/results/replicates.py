@@ -27,6 +27,8 @@ class Moments(NamedTuple):
 def treatment_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator[Columns]:
     """One row for each treatment and point."""
     runs = selection.runs
+    if runs.window_axes:
+        raise InputError(f"{runs.result.path}: holds curves, which have no replicates to summarise")
     if runs.shard is not None:
         raise InputError(
             f"{runs.result.path}: is a shard, which holds only some of the replicates; "

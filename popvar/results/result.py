@@ -116,6 +116,8 @@ class Runs:
         self.grid_axes: list[str] = result.attrs.get("grid_axes", result.attrs["run_axes"]).split()
         """The experiment's axes. A shard stores its runs along one axis, `run`, in their place."""
         self.grid_shape = tuple(len(result._dataset(name)) for name in self.grid_axes)
+        self.window_axes: list[str] = result.attrs.get("window_axes", "").split()
+        """If there are any, the rows are the points of traced branches."""
 
     def own_dims(self, name: str) -> tuple[str, ...]:
         return self.result.dims(name)[len(self.shape) :]
@@ -139,6 +141,10 @@ class Runs:
 
     def labels(self, span: range) -> dict[str, Array]:
         """Where each run lies on each axis."""
+        if self.window_axes:
+            places = {name: self.read(name, span) for name in ("kind", "branch", *self.window_axes)}
+            kinds = np.array(self.result.categories("kind"), dtype=object)
+            return places | {"kind": kinds[places["kind"]]}
         if not self.grid_shape:
             return {}
         runs = np.arange(span.start, span.stop)

@@ -4,6 +4,7 @@ n(t+1, a) = n(t, a)·exp(−a + 1/N − γ/N²), where N is the integral of n ov
 """
 
 from popvar.models.contract import Model
+from popvar.models.karev_map.continuation_declaration import CONTINUATION
 from popvar.models.karev_map.parameters import PARAMETERS
 from popvar.models.karev_map.regime_declaration import REGIME, REGIME_PARAMETERS
 from popvar.models.karev_map.simulate_declaration import SIMULATE
@@ -14,5 +15,5 @@ MODEL = Model(
     paper="Karev, Novozhilov & Berezovskaya (2008), Modeling the dynamics of inhomogeneous natural "
     "rotifer populations under toxicant exposure",
     parameters=(*PARAMETERS, *REGIME_PARAMETERS),
-    analyses=(SIMULATE, REGIME),
+    analyses=(SIMULATE, REGIME, CONTINUATION),
 )

@@ -75,5 +75,15 @@ MODEL = Model(
             check=check,
             unused=lambda block: SIMULATION_ONLY,
         ),
+        Analysis(
+            name="continuation",
+            meaning="trace Hopf curves, cycles and their folds over one or two parameters",
+            run="popvar.models.morozov_cohorts.analyses:continuation",
+            outputs=shared.CONTINUATION,
+            headline=("period", "eq_prey", "eq_predator", "prey_min", "prey_max"),
+            check=check,
+            unused=lambda block: SIMULATION_ONLY,
+            kinds=shared.KINDS,
+        ),
     ),
 )

@@ -91,5 +91,15 @@ MODEL = Model(
             check=check,
             unused=unused_at_rest,
         ),
+        Analysis(
+            name="continuation",
+            meaning="trace Hopf curves, cycles and their folds over one or two parameters",
+            run="popvar.models.morozov_trait.analyses:continuation",
+            outputs=shared.CONTINUATION,
+            headline=("period", "eq_prey", "eq_predator", "prey_min", "prey_max"),
+            check=check,
+            unused=unused_at_rest,
+            kinds=shared.KINDS,
+        ),
     ),
 )

@@ -1,0 +1,80 @@
+"""From an experiment that traces a window to its result file."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+from popvar.engine import destination
+from popvar.engine.blas import one_blas_thread
+from popvar.engine.job import Job
+from popvar.engine.runner import POLL_SECONDS, Observer, produce
+from popvar.experiment.experiment import Experiment
+from popvar.experiment.mistakes import InputError
+from popvar.experiment.window_axes import window_of
+from popvar.models.block import Block
+from popvar.models.window import Trace
+from popvar.numerics.arrays import Floats
+from popvar.results.files import beside
+from popvar.results.journal import Journal
+from popvar.results.points import point_arrays, point_layout
+from popvar.results.provenance import software_attributes
+from popvar.results.writer import write_result
+
+SECONDS_BEFORE_NOTE = 5.0
+
+
+def refuse_to_split(experiment: Experiment, option: str) -> None:
+    if experiment.analysis.traces:
+        raise InputError(
+            f"{option} splits a grid, but continuation follows each curve in one process; "
+            "run it without"
+        )
+
+
+def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) -> Path:
+    experiment = job.experiment
+
+    def write(path: Path) -> None:
+        with destination.claimed(path):
+            if not force:
+                destination.refuse_overwrite(path, job.key)
+            # It stays empty. It tells another experiment to take another default name.
+            journal = beside(path, "journal")
+            try:
+                with closing(Journal(journal, job.key, point_layout(experiment, 0))):
+                    traces = _traced(experiment, observer)
+                layout = point_layout(experiment, sum(len(trace.values) for trace in traces))
+                layout = replace(layout, attributes={**layout.attributes, **software_attributes()})
+                pieces = [(0, point_arrays(experiment, layout, traces))] if layout.runs else []
+                write_result(path, layout, pieces)
+            finally:
+                journal.unlink(missing_ok=True)
+
+    return produce(job, output, force, write, observer)
+
+
+def _traced(experiment: Experiment, observer: Observer) -> list[Trace]:
+    """In another thread, since a signal's exception must not be raised inside the compiler."""
+    window, abandoned = window_of(experiment.grid), Event()
+
+    def block_at(values: Floats) -> Block:
+        if abandoned.is_set():
+            raise InterruptedError
+        return window.block_at(values)
+
+    def trace() -> list[Trace]:
+        with one_blas_thread():
+            return experiment.analysis.trace(replace(window, block_at=block_at))
+
+    thread = ThreadPoolExecutor(1)
+    try:
+        future, polls = thread.submit(trace), 0
+        while not wait([future], POLL_SECONDS).done:
+            if (polls := polls + 1) == round(SECONDS_BEFORE_NOTE / POLL_SECONDS):
+                observer.note("Tracing curves (a model's first use compiles it)")
+        return future.result()
+    finally:
+        abandoned.set()
+        thread.shutdown(wait=False)

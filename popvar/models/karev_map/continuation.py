@@ -1,0 +1,136 @@
+"""The `continuation` analysis: the boundaries of Fig. 1a, or the fixed points along one axis."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from popvar.models.karev_map import homogeneous
+from popvar.models.karev_map.continuation_declaration import STABILITIES
+from popvar.models.window import Trace, Window
+from popvar.numerics.arrays import Array, Floats, Mask
+from popvar.numerics.curve_search import STRAIGHTNESS, Box, curves_through, smooth_equations
+from popvar.numerics.curves import End
+
+BOUNDARIES = {"fold": homogeneous.fold, "flip": homogeneous.flip, "crisis": homogeneous.crisis}
+REASONS = {
+    End.EDGE: "window_edge",
+    End.CLOSED: "closed",
+    End.UNDEFINED: "undefined",
+    End.STALLED: "stalled",
+}
+# In a wide window, all that happens does so close to its low end.
+SCAN = np.union1d(np.linspace(0, 1, 4097), np.geomspace(1e-9, 1, 1025))
+ROUNDING = 1e-11
+LOWER, UPPER = -1, 1
+
+Place = Callable[[Floats], tuple[Floats, Floats]]
+"""From points of the unit box to a and γ."""
+
+
+def continuation(window: Window) -> Iterator[Trace]:
+    box = Box(window.lows, window.highs)
+
+    def place(points: Floats) -> tuple[Floats, Floats]:
+        block = window.block_at(box.values(points))
+        return block.numbers("mean"), block.numbers("gamma")
+
+    return (_boundaries if len(window.names) == 2 else _diagram)(box, place)
+
+
+def _boundaries(box: Box, place: Place) -> Iterator[Trace]:
+    """No boundary is a closed curve, so every piece of one meets an edge of the window."""
+    number = 0
+    for kind in BOUNDARIES:
+        seeds, normals = [], []
+        for along, across in (np.eye(2), np.eye(2)[::-1]):
+            for side in (0, 1):
+                seeds.append(_crossings(kind, place, side * across + SCAN[:, None] * along))
+                normals.append(np.tile(across, (len(seeds[-1]), 1)))
+        equations = smooth_equations(partial(_boundary_function, kind, place))
+        for curve in curves_through(equations, box.view, np.vstack(seeds), np.vstack(normals)):
+            number += 1
+            ends = REASONS[curve.ends[0]], REASONS[curve.ends[1]]
+            outputs = _describe(UPPER, *place(curve.points))
+            yield Trace(kind, number, box.values(curve.points), outputs, ends)
+
+
+def _boundary_function(kind: str, place: Place, points: Floats) -> Floats:
+    return BOUNDARIES[kind](*place(points))
+
+
+def _beyond(kind: str, a: Floats, gamma: Floats) -> Mask:
+    if kind == "crisis":
+        # Its function has no value in places, and counts only where the upper point is unstable.
+        return np.equal(homogeneous.domain(a, gamma), homogeneous.COLLAPSE)
+    return BOUNDARIES[kind](a, gamma) < 0
+
+
+def _crossings(kind: str, place: Place, line: Floats) -> Floats:
+    """Where a line of points crosses a boundary, by bisection, on the side that is not beyond."""
+    beyond = _beyond(kind, *place(line))
+    changes = np.flatnonzero(beyond[:-1] != beyond[1:])
+    near, far = line[changes + beyond[changes]], line[changes + ~beyond[changes]]
+    for _ in range(60 * bool(changes.size)):
+        middle = (near + far) / 2
+        past = _beyond(kind, *place(middle))[:, None]
+        near, far = np.where(past, near, middle), np.where(past, middle, far)
+    return near
+
+
+def _diagram(box: Box, place: Place) -> Iterator[Trace]:
+    if _beyond("fold", *place(np.zeros((1, 1))))[0]:
+        return
+    marks = {kind: _crossings(kind, place, SCAN[:, None]) for kind in BOUNDARIES}
+    # Along either axis, the fixed points exist from the low end up to the fold.
+    last, last_end = (
+        (marks["fold"][0, 0], "undefined") if marks["fold"].size else (1, "window_edge")
+    )
+    number = 0
+    for root in (UPPER, LOWER):
+
+        def size(shares: Floats, root: int = root) -> Floats:
+            return _size(root, *place(shares[:, None]))
+
+        # The upper point is missing at a = 0, and the lower at γ = 0.
+        at_start, at_end = np.isfinite(size(np.array([0.0, last])))
+        if not at_end:
+            continue
+        first, first_end = (0, "window_edge") if at_start else (1e-6 * last, "undefined")
+        shares = np.union1d(np.linspace(first, last, 65), np.vstack(list(marks.values())))
+        points = _straightened(box, size, shares)[:, None]
+        number += 1
+        outputs = _describe(root, *place(points))
+        yield Trace("fixed_point", number, box.values(points), outputs, (first_end, last_end))
+        for kind, found in marks.items() if root == UPPER else ():
+            for point in found[:, None]:
+                yield Trace(kind, number, box.values(point), _describe(root, *place(point)))
+
+
+def _straightened(box: Box, size: Callable[[Floats], Floats], shares: Floats) -> Floats:
+    """Halve the gaps until straight lines between the points follow the branch."""
+    for _ in range(30):
+        middles = (shares[:-1] + shares[1:]) / 2
+        known, between = (box.values(some[:, None])[:, 0] for some in (shares, middles))
+        bent = abs(np.interp(between, known, size(shares)) / size(middles) - 1) > STRAIGHTNESS
+        if not bent.any():
+            break
+        shares = np.union1d(shares, middles[bent])
+    return shares
+
+
+@np.errstate(all="ignore")
+def _size(root: int, a: Floats, gamma: Floats) -> Floats:
+    lower, upper = homogeneous.fixed_points(a, gamma)
+    # On the fold, rounding decides whether the square root exists.
+    on_fold = abs(homogeneous.fold(a, gamma)) < ROUNDING
+    return np.where(on_fold, 2 * gamma, upper if root == UPPER else lower)
+
+
+def _describe(root: int, a: Floats, gamma: Floats) -> dict[str, Array]:
+    size = _size(root, a, gamma)
+    multiplier = 1 + (2 * gamma / size - 1) / size
+    excess = abs(multiplier) - 1
+    tests = {"neutral": abs(excess) < 1e-7, "stable": excess < 0, "unstable": excess > 0}
+    stability = np.select(list(tests.values()), [STABILITIES.index(name) for name in tests])
+    return {"stability": stability, "N": size, "multiplier": multiplier}

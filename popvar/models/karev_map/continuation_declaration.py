@@ -1,0 +1,20 @@
+"""What the `continuation` analysis gives."""
+
+from popvar.models.contract import Analysis, Output
+from popvar.models.karev_map.regime_declaration import COUNTS, SIMULATION_ONLY
+
+STABILITIES = ("none", "stable", "neutral", "unstable")
+
+CONTINUATION = Analysis(
+    name="continuation",
+    meaning="trace the homogeneous map's fixed points, or the boundaries of its domains",
+    run="popvar.models.karev_map.continuation:continuation",
+    outputs=(
+        Output("stability", "", "of the fixed point", categories=STABILITIES),
+        Output("N", "1", "size at the fixed point; on a boundary, at the upper one"),
+        Output("multiplier", "1", "slope of the map at that fixed point"),
+    ),
+    headline=("N", "multiplier"),
+    unused=lambda block: (*SIMULATION_ONLY, *COUNTS),
+    kinds=("fold", "flip", "crisis", "fixed_point"),
+)

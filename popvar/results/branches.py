@@ -1,0 +1,70 @@
+"""A screenful about traced branches, for people."""
+
+import numpy as np
+
+from popvar.models.window import AT_REST
+from popvar.results.result import Runs
+from popvar.results.summary import aligned, number_text
+from popvar.results.tables import Columns, named
+
+DIGITS = 7
+
+
+def branch_table(runs: Runs) -> str:
+    """A row for each branch, then one for each special point."""
+    points = _columns(runs)
+    special = np.ones(runs.count, dtype=bool)
+    place = ", ".join(runs.window_axes)
+    branches = [["branch", "kind", "points", f"from ({place})", "end", f"to ({place})", "end"]]
+    for number in np.unique(points["branch"]):
+        ends = np.flatnonzero((points["branch"] == number) & (points["end"] != "none"))
+        if ends.size:
+            first, last = ends[0], ends[-1]
+            special[first : last + 1] = False
+            branches.append([str(number), points["kind"][first], f"{last + 1 - first:,}"])
+            for row in (first, last):
+                branches[-1] += [", ".join(_place(runs, points, row)), points["end"][row]]
+    parts = [aligned(branches)] if branches[1:] else []
+    if special.any():
+        headline = [name for name in runs.result.attrs["headline"].split() if name in points]
+        leading = [name for name in headline if np.isfinite(points[name][special]).any()]
+        header = ["branch", "kind", *runs.window_axes, *leading]
+        rows = zip(*(points[name][special] for name in header), strict=True)
+        parts.append(aligned([header, *([number_text(v, DIGITS) for v in row] for row in rows)]))
+    if note := calm_note(runs):
+        parts.append([note])
+    return "\n\n".join("\n".join(lines) for lines in parts) + "\n"
+
+
+def window_text(runs: Runs) -> str:
+    about = runs.result.attrs
+    limits = zip(runs.window_axes, about["window_lows"], about["window_highs"], strict=True)
+    return " and ".join(
+        f"{name} from {low:.{DIGITS}g} to {high:.{DIGITS}g}" for name, low, high in limits
+    )
+
+
+def calm_note(runs: Runs) -> str | None:
+    """What to say if the window holds no bifurcation."""
+    if runs.tally("kind").keys() - AT_REST:
+        return None
+    return f"No bifurcations were found with {window_text(runs)}."
+
+
+def stall_warnings(runs: Runs) -> list[str]:
+    points, warnings = _columns(runs), []
+    for row in np.flatnonzero(points["end"] == "stalled"):
+        place = zip(runs.window_axes, _place(runs, points, row), strict=True)
+        warnings.append(
+            f"branch {points['branch'][row]} ({points['kind'][row]}) stalled at "
+            f"{', '.join(map(' = '.join, place))}, and may go on; try a smaller window around it"
+        )
+    return warnings
+
+
+def _columns(runs: Runs) -> Columns:
+    return {name: named(runs, name, range(runs.count)) for name in runs.scalars}
+
+
+def _place(runs: Runs, points: Columns, row: int) -> list[str]:
+    return [number_text(points[name][row], DIGITS) for name in runs.window_axes]
