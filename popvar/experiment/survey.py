@@ -44,8 +44,8 @@ def survey(
         mistakes.add(place.error(problem.message))
     for axis in grid.axes if analysis.traces and not problems else ():
         if axis.targets[0].parameter in unused:
-            problem = f"axis {axis.name}: {analysis.name} does not use this parameter here"
-            mistakes.add(axis.place.error(f"{problem}, so nothing changes along it"))
+            idle = f"axis {axis.name}: {analysis.name} does not use this parameter here"
+            mistakes.add(axis.place.error(f"{idle}, so nothing changes along it"))
     mistakes.raise_any()
     swept = {target.parameter for axis in grid.axes for target in axis.targets}
     warnings = tuple(

@@ -53,7 +53,7 @@ def calm_note(runs: Runs) -> str | None:
 
 def stall_warnings(runs: Runs) -> list[str]:
     points, warnings = _columns(runs), []
-    for row in np.flatnonzero(points["end"] == "stalled"):
+    for row in np.flatnonzero(points["end"] == "stalled").tolist():
         place = zip(runs.window_axes, _place(runs, points, row), strict=True)
         warnings.append(
             f"branch {points['branch'][row]} ({points['kind'][row]}) stalled at "

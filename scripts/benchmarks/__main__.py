@@ -12,6 +12,7 @@ BENCHMARKS = (
     "trait",
     "trait12",
     "regime",
+    "continuation",
     "karev",
     "scaling",
 )

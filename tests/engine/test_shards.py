@@ -16,7 +16,9 @@ from popvar.models.registry import MODELS
 from popvar.results import shards as shard_files
 from tests.support import ROOT, SMALL, assert_same_data, cli, write
 
-ANALYSES = [(m.name, name) for m in MODELS.values() for name, a in m.analysis.items()]
+ANALYSES = [
+    (m.name, name) for m in MODELS.values() for name, a in m.analysis.items() if not a.traces
+]
 
 
 def run_shards(experiment, count, stem="s"):

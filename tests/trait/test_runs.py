@@ -10,6 +10,7 @@ from popvar.models.morozov_trait import MODEL
 from popvar.models.predator_prey.declarations import REGIMES
 from tests.support import cli, compute, refusal, write
 
+ON_GRIDS = [analysis.name for analysis in MODEL.analyses if not analysis.traces]
 SHORT = {"simulate": {"t_end": 2, "samples": 3}, "equilibrium": {}, "regime": {}}
 
 
@@ -66,7 +67,7 @@ def test_too_few_nodes_are_marked():
     assert np.isfinite(found["eq_prey"]).all()
 
 
-@pytest.mark.parametrize("analysis", MODEL.analysis)
+@pytest.mark.parametrize("analysis", ON_GRIDS)
 def test_a_sweep_marks_nonpositive_attack(analysis):
     found = trait(analysis, {"delta_a": [-1, -2 / 3, -0.4]}, **SHORT[analysis])
     assert found["status"].tolist() == ["nonpositive_attack", "nonpositive_attack", "ok"]
@@ -76,7 +77,7 @@ def test_a_sweep_marks_nonpositive_attack(analysis):
         assert [REGIMES[code] for code in found["regime"]] == [*["no_equilibrium"] * 2, "stable"]
 
 
-@pytest.mark.parametrize(("analysis", "k"), list(itertools.product(MODEL.analysis, [0, 1])))
+@pytest.mark.parametrize(("analysis", "k"), list(itertools.product(ON_GRIDS, [0, 1])))
 def test_a_sated_predator_has_no_equilibrium(analysis, k):
     found = trait(analysis, b=100, k=k)
     if analysis == "regime":

@@ -28,20 +28,44 @@ Place = Callable[[Floats], tuple[Floats, Floats]]
 """From points of the unit box to a and γ."""
 
 
+class LogBox(Box):
+    def values(self, points: Floats) -> Floats:
+        inside = (self.lows * (self.highs / self.lows) ** points).clip(self.lows, self.highs)
+        return np.where(points == 1, self.highs, inside)
+
+
 def continuation(window: Window) -> Iterator[Trace]:
     box = Box(window.lows, window.highs)
-
-    def place(points: Floats) -> tuple[Floats, Floats]:
-        block = window.block_at(box.values(points))
-        return block.numbers("mean"), block.numbers("gamma")
-
-    return (_boundaries if len(window.names) == 2 else _diagram)(box, place)
+    if len(window.names) == 1:
+        return _diagram(box, partial(_place, window, box))
+    return _boundaries(window, {"fold": box, "flip": box, "crisis": _crisis_box(window)})
 
 
-def _boundaries(box: Box, place: Place) -> Iterator[Trace]:
+def _place(window: Window, box: Box, points: Floats) -> tuple[Floats, Floats]:
+    block = window.block_at(box.values(points))
+    return block.numbers("mean"), block.numbers("gamma")
+
+
+def _crisis_box(window: Window) -> Box:
+    """The part of the window that can hold domain IV, which has a > 2 and 1/(16a) < γ < 1/16.
+
+    The crisis runs just inside the fold and has no value past it. In logarithms the fold is
+    straight, so that chords do not cut across it.
+    """
+    a, gamma = window.names.index("mean"), window.names.index("gamma")
+    lows, highs = window.lows.copy(), window.highs.copy()
+    lows[a], lows[gamma] = max(lows[a], 2), max(lows[gamma], 1 / (16 * highs[a]))
+    highs[gamma] = min(highs[gamma], 1 / 16)
+    return LogBox(lows, highs)
+
+
+def _boundaries(window: Window, boxes: dict[str, Box]) -> Iterator[Trace]:
     """No boundary is a closed curve, so every piece of one meets an edge of the window."""
     number = 0
-    for kind in BOUNDARIES:
+    for kind, box in boxes.items():
+        if (box.lows >= box.highs).any():
+            continue
+        place = partial(_place, window, box)
         seeds, normals = [], []
         for along, across in (np.eye(2), np.eye(2)[::-1]):
             for side in (0, 1):
