@@ -4,6 +4,11 @@ import yaml
 from scipy.optimize import brentq
 
 import popvar
+from popvar.models.block import Block
+from popvar.models.morozov_trait import MODEL
+from popvar.models.morozov_trait.analyses import _communities
+from popvar.models.predator_prey.continuation import portrait_of
+from popvar.models.window import Window
 from tests.cohorts.twin import cohorts, solve
 from tests.continuation.parting import disagreements
 from tests.support import compute
@@ -49,7 +54,7 @@ def test_figure_7b_meets_autos_values():
 
     for a_1 in (0.1, 0.17, 0.45, 0.53, 1.3):
         exact = brentq(
-            lambda b, a=a_1: cohorts("equilibrium", a=[a, 0.5], w=0.8, b=b)["eig_real"], 0, 1
+            lambda b, a=a_1: cohorts("equilibrium", a=[a, 0.5], w=0.8, b=b)["eig_real"], 0, 0.2
         )
         assert np.interp(a_1, hopf["a_1"], hopf["b"]) == pytest.approx(
             exact, rel=1e-3 if a_1 > 0.1 else 1e-9
@@ -127,14 +132,21 @@ def test_the_curves_part_the_regimes_of_the_grid(name):
     ]
     x, y = (np.linspace(span["from"], span["to"], side) for span in sweep.values())
     # Next to Lotka-Volterra's point, cycles grow past the amplitude to which folds are followed.
-    regime = np.where(grid["prey_min"] == 0, -1, grid["regime"])
+    regime = np.where(grid["prey_min"] < 1e-200, -1, grid["regime"])
     assert (regime == -1).sum() <= 3
     assert disagreements(regime, x, y, *curves) == []
     assert disagreements(regime, x, y, *([c * [1, 1.1] for c in kind] for kind in curves))
 
 
-def test_a_stiff_system_has_its_hopf_point_where_the_eigenvalue_says():
-    found = traced({"delta_a": -0.6, "nodes": 12}, "morozov-trait", k=(0.5, 5), b=(0.001, 0.05))
-    (hopf,) = found["hopf"]
-    params = {"delta_a": -0.6, "nodes": 12, "k": 0.5, "b": hopf["b"][0]}
-    assert abs(compute("morozov-trait", "equilibrium", params=params)["eig_real"]) < 1e-9
+def test_a_stiff_crowded_system_has_its_eigenvalue_and_grows_by_it():
+    params = {"delta_a": -0.6, "k": 0.5, "K": 50}
+    rest = compute("morozov-trait", "equilibrium", params=params)
+
+    def block_at(values):
+        return Block(len(values), MODEL.defaults | params, {"b": values[:, 0]}, None)
+
+    window = Window(("b",), np.array([0.015]), np.array([1.0]), block_at)
+    portrait, start = portrait_of(window, _communities), np.zeros((1, 1))
+    assert portrait.spectrum(start)[0, 1:] == pytest.approx([rest["eig_real"], rest["eig_imag"]])
+    per_turn = 2 * np.pi * rest["eig_real"] / rest["eig_imag"]
+    assert portrait.growth(start, np.array([1e-3])) == pytest.approx(per_turn, rel=1e-3)

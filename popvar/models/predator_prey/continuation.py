@@ -25,14 +25,18 @@ LARGEST_AMPLITUDE = 1500.0
 """The log of equilibrium prey over prey in the trough. The predator is then near its ceiling."""
 
 
-def trace_window(window: Window, communities: Communities) -> Iterator[Trace]:
+def portrait_of(window: Window, communities: Communities) -> Portrait:
     def family(values: Floats) -> Iterator[tuple[Ints, Systems]]:
         for rows, community in communities(window.block_at(values)):
             prey, predator = equilibrium_densities(community)
             if (own := np.flatnonzero(~np.isnan(predator))).size:
                 yield rows[own], _systems(community.take(own), prey[own], predator[own])
 
-    portrait = Portrait(family, Box(window.lows, window.highs), LARGEST_AMPLITUDE)
+    return Portrait(family, Box(window.lows, window.highs), LARGEST_AMPLITUDE)
+
+
+def trace_window(window: Window, communities: Communities) -> Iterator[Trace]:
+    portrait = portrait_of(window, communities)
     search = bifurcation_curves if len(window.names) == 2 else bifurcation_diagram
     for number, branch in enumerate(search(portrait), 1):
         for part in (branch, *branch.marks):
@@ -79,13 +83,15 @@ def _describe(portrait: Portrait, branch: Branch) -> dict[str, Array]:
         hopf = {"frequency": frequency, "lyapunov_coefficient": portrait.first_lyapunov(points)}
         return outputs | hopf | {"period": 2 * np.pi / frequency}
 
-    # A cycle of no amplitude is the equilibrium, and has the multipliers of its smallest neighbour.
+    # A cycle of no amplitude is the equilibrium, and has the multipliers of a tiny turn around it.
     born = branch.amplitudes == 0
     amplitudes = np.where(born, 1e-3, branch.amplitudes)
     period, *logs = np.where(born, 0, portrait.cycles(points, amplitudes).T)
     parts = portrait.multipliers(points, amplitudes)
     parts[born, :2] = 1, 0
     size = np.hypot(parts[:, 0], parts[:, 1])
+    folds = [mark.amplitudes[0] for mark in branch.marks if mark.amplitudes is not None]
+    at_fold = np.isin(branch.amplitudes, folds) | (branch.kind == "fold_of_cycles")
     return outputs | {
         "period": np.where(born, 2 * np.pi / frequency, period),
         "prey_min": prey * np.exp(logs[0]),
@@ -95,10 +101,10 @@ def _describe(portrait: Portrait, branch: Branch) -> dict[str, Array]:
         "multiplier": size,
         "floquet_real": parts[:, 0::2],
         "floquet_imag": parts[:, 1::2],
-        "stability": _stability(size - 1, 1e-7 if branch.kind == "cycle" else 1e-2),
+        "stability": _stability(size - 1, np.where(at_fold, 1e-2, 1e-7)),
     }
 
 
-def _stability(growth: Floats, error: float) -> Array:
+def _stability(growth: Floats, error: Floats | float) -> Array:
     tests = {"neutral": abs(growth) <= error, "stable": growth < 0, "unstable": growth > 0}
     return np.select(list(tests.values()), [STABILITIES.index(name) for name in tests])
