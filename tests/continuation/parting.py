@@ -1,5 +1,7 @@
 """Whether curves part the domains of a regime grid."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from popvar.models.predator_prey.declarations import REGIMES
@@ -26,7 +28,7 @@ def clearance(curves, x, y):
     sizes = np.maximum(abs(cells), [1e-4 * np.ptp(x), 1e-4 * np.ptp(y)])
     nearest = np.full(cells.shape[:2], np.inf)
     for curve in curves:
-        for start, stop in zip(curve[:-1], curve[1:], strict=True):
+        for start, stop in pairwise(curve):
             offset, chord = (cells - start) / sizes, (stop - start) / sizes
             share = ((offset * chord).sum(-1) / ((chord**2).sum(-1) + 1e-300)).clip(0, 1)
             nearest = np.minimum(

@@ -147,6 +147,8 @@ def test_a_stiff_crowded_system_has_its_eigenvalue_and_grows_by_it():
 
     window = Window(("b",), np.array([0.015]), np.array([1.0]), block_at)
     portrait, start = portrait_of(window, _communities), np.zeros((1, 1))
-    assert portrait.spectrum(start)[0, 1:] == pytest.approx([rest["eig_real"], rest["eig_imag"]])
+    np.testing.assert_allclose(
+        portrait.spectrum(start)[0, 1:], [rest["eig_real"], rest["eig_imag"]]
+    )
     per_turn = 2 * np.pi * rest["eig_real"] / rest["eig_imag"]
     assert portrait.growth(start, np.array([1e-3])) == pytest.approx(per_turn, rel=1e-3)
