@@ -6,6 +6,7 @@ from importlib import import_module
 
 BENCHMARKS = (
     "acartia",
+    "acartia_variants",
     "runner",
     "engine",
     "ode",

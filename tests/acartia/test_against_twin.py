@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
-from popvar.models.block import Outputs
 from popvar.models.richmond_acartia import MODEL
 from popvar.models.richmond_acartia.cohort import raise_chunk
 from popvar.models.richmond_acartia.growth import SERIES_TOLERANCE, binomial_series, new_pools
@@ -12,7 +10,7 @@ from popvar.models.richmond_acartia.runs import runs_of, table_of
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS, draw_traits
 from tests.acartia import twin
-from tests.acartia.support import POOR, block_of, simulate, traits_of
+from tests.acartia.support import POOR, block_of, expected_outputs, fill, simulate, traits_of
 
 BASE = {"cv": 0.5, "mortality_level": 0.15, "days": 20}
 CASES = {
@@ -31,58 +29,6 @@ CASES = {
     "table": {"mortality_curve": ((0.4, 2.0), (0.6, 0.0), (0.7, 0.0), (1.1, 1.5))},
 }
 cases = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-
-
-def fill(values):
-    """The outputs of the run whose traits `traits_of` gives."""
-    block, analysis = block_of(values), MODEL.analyses[0]
-    arrays = {"status": np.zeros(1, np.int8)}
-    for output in analysis.outputs:
-        shape = [len(axis.labels) or axis.span(block)[2] for axis in output.dimensions]
-        arrays[output.name] = np.full((1, *shape), np.nan)
-    analysis.fill(block, Outputs(arrays, {}, slice(None)))
-    return {name: array[0] for name, array in arrays.items()}
-
-
-def expected_outputs(p, traits, lives):
-    """The paper's analysis of the twin's lives, with general-purpose solvers."""
-    adults, count = lives.mature, p["individuals"]
-    stays = np.diff(lives.molt_hours, prepend=0, axis=1)
-    adult_hours = (lives.hours_lived - lives.molt_hours[:, -1])[adults]
-    duration = np.nanmean(stays, axis=0)
-    sigma = np.exp(-np.mean(lives.hazards[:, :11], axis=0, where=~np.isnan(stays)) / 24)
-    rho = (sigma**duration - sigma ** (duration - 1)) / np.where(sigma < 1, sigma**duration - 1, 1)
-    rho = np.where(sigma < 1, rho, 1 / duration)
-    adult_sigma = np.exp(-lives.hazards[adults, 11].mean())
-    fertility = 0.25 * 24 * lives.eggs_per_female.sum() / adult_hours.sum()
-
-    def matrix_growth(adult_stay, adult_fertility):
-        matrix = np.diag([*sigma * (1 - rho), adult_stay]) + np.diag(sigma * rho, -1)
-        matrix[0, -1] = adult_fertility
-        return abs(np.linalg.eigvals(matrix)).max() ** 24
-
-    days = np.arange(len(lives.hourly_eggs)) / 24
-    births = 0.5 * lives.hourly_eggs / count
-    return {
-        "survival": adults.mean(),
-        "eggs": lives.hourly_eggs.sum(),
-        "lambda_euler_lotka": brentq(lambda x: (births * x**-days).sum() - 1, 0.1, 1e6),
-        "lambda_matrix": matrix_growth(adult_sigma ** (1 / 24), fertility / 24),
-        "lambda_paper": matrix_growth(adult_sigma, fertility),
-        "age_at_maturity": lives.molt_hours[adults, -1].mean() / 24,
-        "length_at_maturity": lives.length[adults].mean(),
-        "weight_at_maturity": lives.weight[adults].mean(),
-        **{f"mean_{name}": traits[name][adults].mean() for name in ("I_max", "alpha", "beta1")},
-        "alive": [(lives.hours_lived >= 24 * day).mean() for day in range(p["days"] + 1)],
-        "daily_eggs": [0, *lives.hourly_eggs[1:].reshape(-1, 24).sum(axis=1)],
-        "stage_duration": np.array([*duration, adult_hours.mean()]) / 24,
-        "stage_duration_of_adults": np.array([*stays[adults].mean(0), adult_hours.mean()]) / 24,
-        "stage_survival": [*sigma, adult_sigma],
-        "stage_molting": [*rho, 0],
-        "stage_P": [*sigma * (1 - rho), adult_sigma],
-        "stage_G": [*sigma * rho, 0],
-        "stage_F": [*[0] * 11, fertility],
-    }
 
 
 @cases

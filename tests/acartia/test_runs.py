@@ -113,6 +113,7 @@ def test_corners_of_the_parameter_space_give_sane_results(curve):
     assert (np.diff(runs["alive"][ok]) <= 0).all()
     for output in OUTPUTS:
         values = runs[output.name][ok]
-        assert not (np.isinf(values) | (values < 0)).any(), output.name
+        lowest = -50 if output.name == "daily_temperature" else 0
+        assert not (np.isinf(values) | (values < lowest)).any(), output.name
     laid = ok & (runs["eggs"] > 0)
     assert all((runs[name][laid] >= 0).all() for name in RATES)

@@ -21,6 +21,7 @@ class Lives:
     hourly_eggs: np.ndarray  # the cohort's, by hour from 0
     daily_weight: np.ndarray  # (day, animal)
     daily_length: np.ndarray
+    food_met: np.ndarray  # by hour
 
     @property
     def mature(self):
@@ -65,12 +66,15 @@ def relative_mortality(length, curve):
     return np.interp(length, *np.transpose(curve))
 
 
-def live(p, traits, rng=None):
-    """With no `rng`, an animal dies when its summed hazard passes `traits["budget"]`."""
+def live(p, traits, rng=None, water=None):
+    """With no `rng`, an animal dies when its summed hazard passes `traits["budget"]`.
+
+    `water` has each hour's temperature, food (or its capacity) and factor on the food met.
+    """
     count, hours = len(traits["weight"]), 24 * p["days"]
-    warming = p["q10"] ** ((p["temperature"] - p["reference_temperature"]) / 10)
-    i_max, beta1, beta2 = (traits[name] * warming for name in ("I_max", "beta1", "beta2"))
-    alpha_x = traits["alpha"] * (warming if p["q10_alpha"] else 1) * p["food"]
+    water = [(p["temperature"], p["food"], 1)] * hours if water is None else water
+    kappa, stock, food_met = traits.get("kappa", p["kappa"]), water[0][1], []
+    grazed = p["food_dynamics"] == "logistic"
     thresholds = np.array([*p["thresholds"], np.inf])
 
     weight, molt = traits["weight"].copy(), np.full(count, p["initial_molt"])
@@ -90,13 +94,27 @@ def live(p, traits, rng=None):
             alive &= rng.random(count) >= 1 - np.exp(-hazard / 24)
         hours_lived += alive
 
-        assimilated = i_max * alpha_x / (1 + alpha_x) * weight ** p["theta"] * p["gamma"]
+        temperature, food, patch = water[hour - 1]
+        warming = p["q10"] ** ((temperature - p["reference_temperature"]) / 10)
+        i_max, beta1, beta2 = (traits[name] * warming for name in ("I_max", "beta1", "beta2"))
+        food_met.append((stock if grazed else food) * patch)
+        alpha_x = traits["alpha"] * (warming if p["q10_alpha"] else 1) * food_met[-1]
+        ingested = i_max * alpha_x / (1 + alpha_x) * weight ** p["theta"]
+        if grazed:
+            eaten = ingested[alive].sum() / 24 / p["volume"]
+            if eaten > stock:
+                ingested, eaten = ingested * stock / eaten, stock
+            stock -= eaten
+            unchecked = np.exp(p["food_growth"] * warming / 24)
+            stock = stock * unchecked / (1 + stock * (unchecked - 1) / food)
+
+        assimilated = ingested * p["gamma"]
         adult, juvenile = alive & (stage == 11), alive & (stage < 11)
         laid = adult * np.maximum(assimilated - beta1 * weight, 0) / p["egg_weight"] / 24
         eggs += laid
         hourly_eggs[hour] = p["female_fraction"] * laid.sum()
-        weight += juvenile * np.maximum(p["kappa"] * assimilated - beta1 * weight, 0) / 24
-        molt += juvenile * np.maximum((1 - p["kappa"]) * assimilated - beta2 * molt, 0) / 24
+        weight += juvenile * np.maximum(kappa * assimilated - beta1 * weight, 0) / 24
+        molt += juvenile * np.maximum((1 - kappa) * assimilated - beta2 * molt, 0) / 24
 
         who = np.flatnonzero(juvenile & (molt > thresholds[stage]))
         molt_hours[who, stage[who]] = hour
@@ -109,5 +127,5 @@ def live(p, traits, rng=None):
             daily_weight.append(weight.copy())
             daily_length.append(length.copy())
 
-    daily = np.array(daily_weight), np.array(daily_length)
-    return Lives(molt_hours, hazards, weight, length, hours_lived, eggs, hourly_eggs, *daily)
+    courses = np.array(daily_weight), np.array(daily_length), np.array(food_met)
+    return Lives(molt_hours, hazards, weight, length, hours_lived, eggs, hourly_eggs, *courses)

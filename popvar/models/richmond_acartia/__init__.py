@@ -8,16 +8,23 @@ and molts when S passes its stage's threshold. An adult turns A − β1·W into 
 on length, which is set from W at each molt.
 """
 
+import numpy as np
+
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Model
 from popvar.models.richmond_acartia.outputs import OUTPUTS, STATUSES
-from popvar.models.richmond_acartia.parameters import PARAMETERS, check
+from popvar.models.richmond_acartia.parameters import PARAMETERS, check, needs_stepping, unused
 from popvar.numerics.arrays import Floats
 
 
 def cost(block: Block) -> Floats:
-    """The hourly summaries of one day take about as long as ten animals."""
-    return 0.4 * (block.numbers("individuals") + 10 * block.numbers("days") + 100)
+    """The hourly summaries of one day take about as long as ten animals.
+
+    At worst none die, and a stepped run pays for every day of every animal.
+    """
+    animals, days = block.numbers("individuals"), block.numbers("days")
+    stepped = (0.4 + 0.03 * days) * animals + 10 * days + 100
+    return np.where(needs_stepping(block), stepped, 0.4 * (animals + 10 * days + 100))
 
 
 MODEL = Model(
@@ -36,6 +43,7 @@ MODEL = Model(
             statuses=STATUSES,
             cost=cost,
             check=check,
+            unused=unused,
         ),
     ),
 )

@@ -31,7 +31,7 @@ GONE = 16 * 10 + 1
 
 @helper
 def _hatch(run: Record, traits: Record, count: int, pool: Record) -> None:
-    per_hour, food = hourly_factors(run)
+    per_hour, food = hourly_factors(run, run.temperature, run.food)
     efficiency, power = per_hour * run.gamma, run.theta - 1
     for i in range(count):
         pool.intake[i] = log_of_normal(traits.weight[i])

@@ -65,7 +65,7 @@ def binomial_series(power: float) -> tuple[tuple[float, ...], float]:
 
 
 @inline
-def _sum_series(u: float, c: tuple[float, ...]) -> float:
+def sum_series(u: float, c: tuple[float, ...]) -> float:
     """In pairs of terms, which wait on each other less than Horner's rule does."""
     square = u * u
     high = c[4] + c[5] * u + c[6] * square
@@ -112,7 +112,7 @@ def grow_through_stage(
                 for lane in range(LANES):
                     i = np.uint64(start + lane)
                     growth, goes_on = _step(pool, i, kappa, threshold)
-                    pool.intake[i] *= _sum_series(growth, series)
+                    pool.intake[i] *= sum_series(growth, series)
                     busy |= goes_on
             else:
                 for lane in range(LANES):

@@ -39,6 +39,8 @@ SCALARS = (
 BY_DAY = (
     Output("alive", "1", "share of the cohort that is alive", (DAY,)),
     Output("daily_eggs", "1", "eggs laid by the cohort in the past 24 hours", (DAY,)),
+    Output("daily_temperature", "degC", "mean temperature in the past 24 hours", (DAY,)),
+    Output("daily_food", "ug L-1", "mean food that the cohort met in the past 24 hours", (DAY,)),
 )
 BY_STAGE = (
     Output("stage_duration", "d", "D, mean time in the stage of those that complete it", (STAGE,)),

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from popvar.models import kinds
 from popvar.models.block import Block
 from popvar.models.contract import Parameter, Problem
+from popvar.numerics.arrays import Array
 
 STAGES = ("N1", "N2", "N3", "N4", "N5", "N6", "C1", "C2", "C3", "C4", "C5", "C6")
 MOLTS = len(STAGES) - 1
@@ -13,10 +16,15 @@ THRESHOLDS = (
     *(0.0138, 0.0191, 0.0267, 0.0372, 0.0522, 0.0722),
     *(0.1007, 0.1417, 0.1933, 0.2719, 0.3660),
 )
+MOST_GRAZERS = 30_000_000
+"""About 4 GB."""
 
 RATE = kinds.number(0, 1000)
 CARBON = kinds.number(1e-9, 1e6)
 CELSIUS = kinds.number(-50, 100)
+FOOD = kinds.number(0, 1e9)
+DAY = kinds.number(-1e7, 1e7)
+SERIES = kinds.table(day=DAY, temperature=CELSIUS, food=FOOD)
 CURVE_TABLE = kinds.table(length=kinds.number(0, 100), rate=RATE)
 
 # fmt: off
@@ -31,8 +39,8 @@ PARAMETERS = (
               "traits drawn independently, or so that good feeders also have low costs"),
     Parameter("temperature", 24.0, CELSIUS, "degC",
               "water temperature"),
-    Parameter("food", 1000.0, kinds.number(0, 1e9), "ug L-1",
-              "phytoplankton carbon", "x"),
+    Parameter("food", 1000.0, FOOD, "ug L-1",
+              "phytoplankton carbon; for logistic food, its capacity", "x"),
     Parameter("mortality_curve", "constant", kinds.choice(*CURVES) | CURVE_TABLE, "",
               "relative mortality by length in mm; a table is interpolated linearly"),
     Parameter("mortality_level", "low", kinds.choice("low", "high") | RATE, "d-1",
@@ -74,6 +82,22 @@ PARAMETERS = (
               "share of a female that each adult counts as"),
     Parameter("hatch_fraction", 0.5, kinds.fraction(), "1",
               "share of eggs that become nauplii, for the growth rates"),
+    Parameter("food_dynamics", "constant", kinds.choice("constant", "logistic"), "",
+              "food that the cohort does not deplete, or that it grazes and that grows back"),
+    Parameter("food_growth", 0.8, RATE, "d-1",
+              "growth rate of logistic food, before Q10", "r"),
+    Parameter("volume", 100.0, kinds.number(1e-9, 1e18), "L",
+              "water in which the cohort grazes logistic food; assumed, as the paper gives none"),
+    Parameter("food_cv", 0.0, kinds.fraction(2), "1",
+              "hourly variability of the food that the whole cohort meets"),
+    Parameter("temperature_jitter", 0.0, kinds.number(0, 50), "degC",
+              "each day's temperature is shifted by a uniform draw within plus or minus this"),
+    Parameter("kappa_cv", 0.0, kinds.fraction(2), "1",
+              "variability of kappa among animals, whatever cv is"),
+    Parameter("environment_series", None, SERIES | kinds.NULL, "",
+              "measured temperature and food by day, in their place; interpolated linearly"),
+    Parameter("series_start", 0.0, DAY, "d",
+              "day of environment_series on which the cohort starts"),
 )
 # fmt: on
 
@@ -86,3 +110,47 @@ def check(block: Block) -> Iterator[Problem]:
             f"every rate in the mortality table is 0, so no multiplier makes it {level}; "
             "for no mortality write mortality_level: 0",
         )
+    if (series := block.setting("environment_series")) is not None:
+        yield from _check_coverage(block, series[0][0], series[-1][0])
+    if is_grazed(block) and block.numbers("individuals").max() > MOST_GRAZERS:
+        yield Problem(
+            ("individuals", "food_dynamics"),
+            f"logistic food keeps every animal in memory, so it allows {MOST_GRAZERS:,} "
+            "individuals; divide individuals and volume by the same number to keep the density",
+        )
+
+
+def _check_coverage(block: Block, first: float, last: float) -> Iterator[Problem]:
+    starts = block.numbers("series_start")
+    if starts.min() < first:
+        yield Problem(
+            ("series_start", "environment_series"),
+            f"environment_series begins on day {first:.10g}, but the cohort starts on day "
+            f"{starts.min():.10g}; add earlier rows, or write series_start: {first:.10g}",
+        )
+    elif (end := (starts + block.numbers("days")).max()) > last + 1e-8:
+        yield Problem(
+            ("environment_series", "days"),
+            f"environment_series ends on day {last:.10g}, but the run lasts until day {end:.10g}; "
+            "add later rows, or lower days or series_start",
+        )
+
+
+def unused(block: Block) -> Iterator[str]:
+    if not is_grazed(block):
+        yield from ("food_growth", "volume")
+    if block.setting("environment_series") is None:
+        yield "series_start"
+    else:
+        yield from ("temperature", "food")
+
+
+def is_grazed(block: Block) -> bool:
+    return bool(block.setting("food_dynamics") == "logistic")
+
+
+def needs_stepping(block: Block) -> Array:
+    """For each run, whether any variant is on, which rules out the fast path."""
+    varies = sum(map(block.numbers, ("food_cv", "temperature_jitter", "kappa_cv")))
+    always = is_grazed(block) or block.setting("environment_series") is not None
+    return np.greater(varies, 0) | always

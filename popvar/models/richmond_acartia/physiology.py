@@ -13,10 +13,10 @@ LOG_WEIGHT_LIMIT = 4.45
 
 
 @inline
-def hourly_factors(run: Record) -> tuple[float, float]:
-    """What turns a daily rate into an hourly one at the run's temperature, and alpha into αx."""
-    warming = run.q10 ** ((run.temperature - run.reference_temperature) / 10)
-    return warming / HOURS_PER_DAY, run.food * (warming if run.q10_alpha else 1.0)
+def hourly_factors(run: Record, temperature: float, food: float) -> tuple[float, float]:
+    """What turns a daily rate into an hourly one at this temperature, and alpha into αx."""
+    warming = run.q10 ** ((temperature - run.reference_temperature) / 10)
+    return warming / HOURS_PER_DAY, food * (warming if run.q10_alpha else 1.0)
 
 
 @inline

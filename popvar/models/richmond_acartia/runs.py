@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from popvar.models.block import Block
-from popvar.models.richmond_acartia.parameters import CURVES, MOLTS
+from popvar.models.richmond_acartia.parameters import CURVES, MOLTS, is_grazed
 from popvar.numerics.arrays import Array, Floats
 
 Record = Any
@@ -25,13 +25,14 @@ GROWTH_CONSTANTS = (
 _NUMBERS = (
     *GROWTH_CONSTANTS,
     *("cv", "temperature", "food", "egg_weight", "female_fraction", "hatch_fraction"),
+    *("food_growth", "volume", "food_cv", "temperature_jitter", "kappa_cv", "series_start"),
 )
 RUN = np.dtype(
     [
         *((name, "f8", (MOLTS,) if name == "thresholds" else ()) for name in _NUMBERS),
         ("mortality_multiplier", "f8"),
         ("seed", "u8"),
-        *((name, "i8") for name in ("individuals", "days", "correlated", "curve")),
+        *((name, "i8") for name in ("individuals", "days", "correlated", "curve", "grazed")),
     ],
     align=True,
 )
@@ -45,6 +46,7 @@ def runs_of(block: Block) -> Array:
     curve = block.setting("mortality_curve")
     runs["curve"] = CURVES.index(curve) if isinstance(curve, str) else TABLE
     runs["correlated"] = block.setting("makeup") == "correlated"
+    runs["grazed"] = is_grazed(block)
     named = isinstance(block.setting("mortality_level"), str)
     runs["mortality_multiplier"] = np.nan if named else block.numbers("mortality_level")
     runs["seed"] = block.seeds()

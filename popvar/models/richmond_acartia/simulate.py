@@ -1,7 +1,5 @@
 """The `simulate` analysis: a cohort for each row of a block."""
 
-import math
-
 import numpy as np
 from numba import from_dtype, types
 
@@ -19,12 +17,14 @@ from popvar.models.richmond_acartia.outputs import (
     STATUSES,
     TRACKED_ANIMALS,
 )
+from popvar.models.richmond_acartia.parameters import needs_stepping
+from popvar.models.richmond_acartia.physiology import hourly_factors
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, runs_of, table_of
 from popvar.models.richmond_acartia.summary import SUMMARY, summarise
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.tracks import track
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS, draw_traits
-from popvar.numerics.arrays import Array, Floats
+from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.jit import kernel
 
 
@@ -41,7 +41,15 @@ def simulate(block: Block, out: Outputs) -> None:
     by_animal = np.full((block.size, len(BY_ANIMAL), tracked, points), np.nan)
     traits, pools = np.zeros(1, TRAITS), new_pools()
     totals = np.zeros(block.size, TOTALS)
-    _simulate_runs(runs, table, traits, pools, totals, summaries, by_day, by_animal)
+    solved, stepped = ~np.isnan(runs["mortality_multiplier"]), needs_stepping(block)
+    plain = np.flatnonzero(solved & ~stepped)
+    _simulate_runs(plain, runs, table, traits, pools, totals, summaries, by_day, by_animal)
+    if len(rows := np.flatnonzero(solved & stepped)):
+        # Importing compiles it, which plain runs should not wait for.
+        from popvar.models.richmond_acartia.stepped import step_runs
+
+        series = block.setting("environment_series")
+        step_runs(rows, runs, table, series, totals, summaries, by_day, by_animal)
 
     overflowed = ~np.isfinite(totals["weight"] + totals["eggs_as_females"])
     overflowed |= np.isinf(fixed).any(axis=1)
@@ -50,7 +58,7 @@ def simulate(block: Block, out: Outputs) -> None:
     by_animal[np.isinf(by_animal)] = np.nan
     status = np.zeros(block.size, np.int8)
     status[overflowed] = 1 + STATUSES.index(OVERFLOW)
-    status[np.isnan(runs["mortality_multiplier"])] = 1 + STATUSES.index(NO_LEVEL)
+    status[~solved] = 1 + STATUSES.index(NO_LEVEL)
 
     out["status"] = status
     for output in SCALARS + BY_STAGE:
@@ -62,6 +70,7 @@ def simulate(block: Block, out: Outputs) -> None:
 
 @kernel(
     types.void(
+        types.int64[::1],
         from_dtype(RUN)[::1],
         types.float64[:, ::1],
         *(from_dtype(record)[::1] for record in (TRAITS, POOL, TOTALS, SUMMARY)),
@@ -70,6 +79,7 @@ def simulate(block: Block, out: Outputs) -> None:
     )
 )
 def _simulate_runs(
+    rows: Ints,
     runs: Array,
     table: Floats,
     traits: Array,
@@ -79,10 +89,12 @@ def _simulate_runs(
     by_day: Floats,
     by_animal: Floats,
 ) -> None:
-    for row in range(len(runs)):
+    for row in rows:
         run = runs[row]
-        if math.isnan(run.mortality_multiplier):
-            continue
+        per_hour, food = hourly_factors(run, run.temperature, run.food)
+        factors = np.ones((1, 3))
+        factors[0, 0], factors[0, 1] = per_hour, food
+        by_day[row, 2, : run.days + 1], by_day[row, 3, : run.days + 1] = run.temperature, run.food
         hourly = np.zeros(run.days * HOURS_PER_DAY + 1, HOURLY)
         for first in range(0, run.individuals, CHUNK):
             count = min(CHUNK, run.individuals - first)
@@ -90,5 +102,5 @@ def _simulate_runs(
             raise_chunk(run, table, traits[0], count, pools, totals[row], hourly)
             if first == 0:
                 for i in range(min(count, by_animal.shape[2])):
-                    track(run, traits[0], i, by_animal[row, 0, i], by_animal[row, 1, i])
+                    track(run, traits[0], i, run.kappa, factors, by_animal[row])
         summarise(run, totals[row], hourly, summaries[row], by_day[row, 0], by_day[row, 1])

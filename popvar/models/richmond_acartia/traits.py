@@ -26,22 +26,22 @@ TRAITS = np.dtype(
 """Traits before Q10, and the total hazard that the animal can take before it dies."""
 
 WEIGHT_STREAM, I_MAX_STREAM, ALPHA_STREAM, BETA1_STREAM, BETA2_STREAM, BUDGET_STREAM = range(6)
+KAPPA_STREAM, FOOD_STREAM, TEMPERATURE_STREAM = range(6, 9)
 # Keeps a draw positive when it rounds onto the lower bound.
 SMALLEST_FACTOR = 1e-12
 
 
 @helper
-def _draw_deviates(key: np.uint64, first: int, cv: float, mirrored: bool, out: Floats) -> None:
-    """Truncated normal deviates z with 1 + cv·z positive, and 1 − cv·z too if `mirrored`.
+def _draw_deviates(key: np.uint64, first: int, cv: float, room: float, out: Floats) -> None:
+    """Truncated normal deviates z with cv·z between −1 and `room`.
 
     Inverting the distribution function gives the law of redrawing, without its branches.
     """
     if cv == 0:
         out[:] = 0.0
         return
-    reach = min(CENTRAL_LIMIT, 1 / cv)
-    low = normal_cdf(-reach)
-    width = normal_cdf(reach if mirrored else CENTRAL_LIMIT) - low
+    low = normal_cdf(-min(CENTRAL_LIMIT, 1 / cv))
+    width = normal_cdf(min(CENTRAL_LIMIT, room / cv)) - low
     for i in range(len(out)):
         out[i] = low + width * uniform(key, first + i)
     for i in range(len(out)):
@@ -54,6 +54,15 @@ def _scale(values: Floats, mean: float, cv: float) -> None:
         values[i] = mean * at_least(1 + cv * values[i], SMALLEST_FACTOR)
 
 
+@helper
+def draw_around(
+    key: np.uint64, first: int, mean: float, cv: float, ceiling: float, out: Floats
+) -> None:
+    """Positive values up to `ceiling`, by the same law as the traits."""
+    _draw_deviates(key, first, cv, ceiling / mean - 1, out)
+    _scale(out, mean, cv)
+
+
 @kernel(types.void(from_dtype(RUN), types.int64, types.int64, from_dtype(TRAITS)))
 def draw_traits(run: Record, first: int, count: int, traits: Record) -> None:
     """Fill `traits` with `count` animals of the run, from number `first`."""
@@ -62,17 +71,19 @@ def draw_traits(run: Record, first: int, count: int, traits: Record) -> None:
     i_max, alpha = traits.I_max[:count], traits.alpha[:count]
     beta1, beta2 = traits.beta1[:count], traits.beta2[:count]
 
-    _draw_deviates(random_bits(seed, WEIGHT_STREAM), first, run.initial_weight_cv, False, weight)
-    _draw_deviates(random_bits(seed, I_MAX_STREAM), first, cv, correlated, i_max)
+    key = random_bits(seed, WEIGHT_STREAM)
+    draw_around(key, first, run.initial_weight, run.initial_weight_cv, np.inf, weight)
+    # A correlated deviate is also subtracted, which must leave a positive trait too.
+    room = 1.0 if correlated else np.inf
+    _draw_deviates(random_bits(seed, I_MAX_STREAM), first, cv, room, i_max)
     if correlated:
         for i in range(count):
             alpha[i] = i_max[i]
             beta1[i] = beta2[i] = -i_max[i]
     else:
-        _draw_deviates(random_bits(seed, ALPHA_STREAM), first, cv, correlated, alpha)
-        _draw_deviates(random_bits(seed, BETA1_STREAM), first, cv, correlated, beta1)
-        _draw_deviates(random_bits(seed, BETA2_STREAM), first, cv, correlated, beta2)
-    _scale(weight, run.initial_weight, run.initial_weight_cv)
+        _draw_deviates(random_bits(seed, ALPHA_STREAM), first, cv, room, alpha)
+        _draw_deviates(random_bits(seed, BETA1_STREAM), first, cv, room, beta1)
+        _draw_deviates(random_bits(seed, BETA2_STREAM), first, cv, room, beta2)
     _scale(i_max, run.I_max, cv)
     _scale(alpha, run.alpha, cv)
     _scale(beta1, run.beta1, cv)
