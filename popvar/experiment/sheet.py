@@ -19,7 +19,10 @@ from popvar.numerics.arrays import Floats
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 LINES_TO_SNIFF = 200
-SUMMARY_LABELS = ("total", "totals", "grand total", "sum", "mean", "average", "subtotal")
+SUMMARY_LABELS = (
+    *("total", "totals", "grand total", "sum", "mean", "average", "subtotal", "avg", "median"),
+    *("stdev", "std", "variance"),
+)
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,12 @@ class Sheet:
     def place(self, row: Row | None) -> Place:
         return Place(self.source, row.line if row else None)
 
+    def matches(self, name: str) -> list[int]:
+        return _matches(self.header.cells if self.header else (), name)
+
     def find(self, name: str) -> int | None:
         """The column with this heading, whatever its case, plural, unit or other words."""
-        matches = _matches(self.header.cells if self.header else (), name)
+        matches = self.matches(name)
         if self.header and len(matches) > 1:
             both = " and ".join(shown(self.header[column]) for column in matches)
             raise self.place(self.header).error(f"{both} could each be {name}; rename one")
@@ -69,10 +75,6 @@ class Sheet:
         mistakes.raise_any()
         return values
 
-    def labels(self, column: int) -> list[str | None]:
-        """None where a value is missing."""
-        return [None if is_missing(row[column]) else row[column] for row in self.rows]
-
     @cached_property
     def _notation(self) -> Notation:
         return Notation.of((cell for row in self.rows for cell in row.cells), self.separator)
@@ -95,11 +97,24 @@ def read_sheet(path: str | Path, names: Iterable[str]) -> Sheet:
         if looks_numeric(body[-1][0]):
             break
         body.pop()
+    if header and body and _is_units(body[0].cells):
+        del body[0]
     sheet = Sheet(source, separator, header, tuple(body))
     if not body:
         raise sheet.place(header).error("has no rows of data below this header")
     _refuse_odd_rows(sheet, len(rows[start].cells))
     return sheet
+
+
+def is_summary(label: str) -> bool:
+    return label.casefold().rstrip(":") in SUMMARY_LABELS
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    """A row without numbers whose last cell reads like `(mm)`, `ug/d` or `mg m-3`."""
+    unit = r"[(\[]\D.*[)\]]|%|\D+/\D+\d?|\D+ [^\W\d]+\^?[-−⁻][123¹²³].*"
+    stated = [cell for cell in cells if not is_missing(cell)]
+    return not any(map(looks_numeric, stated)) and any(re.fullmatch(unit, c) for c in stated[-1:])
 
 
 def _refuse_odd_rows(sheet: Sheet, width: int) -> None:
@@ -109,7 +124,7 @@ def _refuse_odd_rows(sheet: Sheet, width: int) -> None:
             problem = f"has {len(row.cells)} fields but the table starts with {width}{hint}"
             raise sheet.place(row).error(problem)
         label = next(filter(None, row.cells))
-        if label.casefold().rstrip(":") in SUMMARY_LABELS:
+        if is_summary(label):
             raise sheet.place(row).error(f"{shown(label)} looks like a summary row; remove it")
 
 
@@ -170,13 +185,15 @@ def _first_of_table(rows: Sequence[Row], names: Sequence[str]) -> int:
     usual = Counter(len(row.cells) for row in rows if len(row.cells) > 1).most_common(1)
     width = usual[0][0] if usual else 1
 
-    def merit(index: int) -> tuple[int, bool]:
+    def merit(index: int) -> tuple[bool, int, bool]:
         cells = rows[index].cells
         is_wide = len(cells) >= width and sum(map(bool, cells)) >= min(width, 2)
-        return _headings(rows[index], names) * (len(cells) > 1), is_wide
+        headings = _headings(rows[index], names) * (len(cells) > 1)
+        # A title with a comma in it may name more columns than the header does.
+        return is_wide and headings > 0, headings, is_wide
 
     # Below the first number there is no header, only labels that resemble headings.
-    numeric = (i for i, row in enumerate(rows) if merit(i)[1] and looks_numeric(row.cells[-1]))
+    numeric = (i for i, row in enumerate(rows) if merit(i)[2] and looks_numeric(row.cells[-1]))
     return max(range(min(next(numeric, len(rows)) + 1, len(rows))), key=merit)
 
 

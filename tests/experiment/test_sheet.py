@@ -31,6 +31,8 @@ def saved(text, encoding="utf-8"):
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "   "),
         CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace("rate\n", "rate\nmm,(per day)\n"),
+        CLEAN.replace("rate\n", "rate\n,µg d-1\n"),
         "0,25;1,5\n1;1234,5\n2;0",
         'length,rate\n"0,25","1,5"\n1,"1.234,5"\n2,0',
         'length,rate\n0.25,1.5\n1,"1,234.5"\n2,0',
