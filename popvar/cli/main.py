@@ -14,6 +14,7 @@ import popvar
 from popvar.cli import (
     continuation,
     export,
+    feeding,
     init,
     merge,
     models,
@@ -44,6 +45,7 @@ for command in (merge.merge, show.show, export.export, models.models, init.init,
     app.command()(command)
 app.command()(slurm.slurm)
 app.command()(warm.warm)
+app.add_typer(feeding.app, name="feeding")
 
 
 def _print_version(wanted: bool) -> None:

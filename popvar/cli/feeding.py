@@ -1,0 +1,134 @@
+"""popvar feeding"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from enum import StrEnum
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from popvar.cli.options import Form, Format
+from popvar.cli.streams import emit, say
+from popvar.experiment.mistakes import InputError
+
+app = Typer(
+    help="Statistics of your own feeding measurements.",
+    epilog="Start with: popvar feeding variability example",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+class Split(StrEnum):
+    HALVES = "halves"
+    ODD_EVEN = "odd-even"
+
+
+Table = Annotated[
+    str, Argument(metavar="FILE", help="A CSV file, - for stdin, or example for synthetic data.")
+]
+Heading = Annotated[
+    str | None, Option(metavar="COLUMN", help="This column's heading, if it has another.")
+]
+Sessions = Annotated[
+    str | None,
+    Option(metavar="COLUMN,COLUMN...", help="With one column a session: those columns, in order."),
+]
+Splitting = Annotated[
+    Split, Option(help="The sessions that spearman compares. A middle one joins the first half.")
+]
+NearUnity = Annotated[
+    float, Option(metavar="X", help="Two layers' rates are alike if their ratio is within X of 1.")
+]
+Richer = Annotated[
+    float, Option(metavar="X", help="A layer is substantially richer with X times the food.")
+]
+
+
+@app.command()
+def variability(
+    file: Table,
+    split: Splitting = Split.HALVES,
+    individual: Heading = None,
+    session: Heading = None,
+    rate: Heading = None,
+    group: Heading = None,
+    sessions: Sessions = None,
+    form: Format = Form.TABLE,
+) -> None:
+    """How much individuals differ, and which cv to try in a config.
+
+    FILE has the columns individual, session, rate and perhaps group, or one column a session.
+    """
+    from popvar.feeding.trials import read_trials
+    from popvar.feeding.variability import variability as analyse
+    from popvar.results.summary import number_text
+
+    headings = {"individual": individual, "session": session, "rate": rate, "group": group}
+    columns = [name.strip() for name in sessions.split(",")] if sessions else []
+    groups, notes = read_trials(file, headings, columns)
+    results = [analyse(trials, split is Split.ODD_EVEN) for trials in groups]
+    _print([{"group": r.trials.group or "all", **r.statistics} for r in results], form)
+    for result in results:
+        own = list(result.notes)
+        if not math.isnan(cv := result.statistics["config_cv"]):
+            own.append(
+                f"try cv: {number_text(cv, 2)} in a config; it is the measured cv without the "
+                "noise between sessions, widened for the truncation of simulated traits"
+            )
+        name = result.trials.group
+        notes += [f"{name}: {note}" if name else note for note in own]
+    _note(notes)
+
+
+@app.command()
+def response(
+    file: Table,
+    near_unity: NearUnity = 0.2,
+    richer: Richer = 2.0,
+    station: Heading = None,
+    layer: Heading = None,
+    food: Heading = None,
+    rate: Heading = None,
+    form: Format = Form.TABLE,
+) -> None:
+    """Monod fits of rate against food: Eulerian, Lagrangian, and active feeders only.
+
+    FILE has the columns station, layer, food and rate.
+    """
+    from popvar.feeding.response import readings
+    from popvar.feeding.stations import read_samples
+
+    if not 0 <= near_unity < 1:
+        raise InputError(f"--near-unity is {near_unity:g}; it must be from 0 to below 1")
+    if not 1 <= richer < math.inf:
+        raise InputError(f"--richer is {richer:g}; it must be a number from 1")
+    headings = {"station": station, "layer": layer, "food": food, "rate": rate}
+    samples, notes = read_samples(file, headings)
+    results = readings(samples, near_unity, richer)
+    _print([{"reading": result.name, **result.statistics} for result in results], form)
+    notes.append(
+        f"lagrangian: a ratio of rates within {near_unity:g} of 1 is close to unity "
+        f"(--near-unity), and {richer:g} times the food is substantially more (--richer)"
+    )
+    _note([*notes, *(f"{result.name}: {note}" for result in results for note in result.notes)])
+
+
+def _print(rows: Sequence[Mapping[str, object]], form: Form) -> None:
+    import numpy as np
+
+    from popvar.results.formats import render
+    from popvar.results.summary import aligned, number_text
+
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    if form is Form.TABLE:
+        # There are many statistics and few rows, so people get the table on its side.
+        lines = aligned([[name, *map(number_text, values)] for name, values in columns.items()])
+        emit(["\n".join(lines) + "\n"])
+    else:
+        emit(render([{name: np.array(values) for name, values in columns.items()}], form))
+
+
+def _note(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"note: {note}")

@@ -1,0 +1,1 @@
+"""Statistics of users' feeding measurements, and the reading of their tables."""
