@@ -7,6 +7,7 @@ from popvar.models.contract import Model
 FOLDERS = [
     "richmond_acartia",
     "morozov_cohorts",
+    "morozov_column",
     "morozov_trait",
     "karev_map",
 ]
