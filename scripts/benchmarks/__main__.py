@@ -15,6 +15,7 @@ BENCHMARKS = (
     "regime",
     "continuation",
     "karev",
+    "column",
     "scaling",
 )
 
