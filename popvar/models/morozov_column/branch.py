@@ -57,7 +57,7 @@ def _follow(
     for _ in range(400):
         for i in range(n + 1):
             tangent[i] = -system[n + 2, i]
-        gap, slope = (mean - target, 1.0) if held else (x[n] - aim, tangent[n])
+        gap, slope = (mean - target, 1.0) if held else (float(x[n]) - aim, tangent[n])
         if gap < 0:
             low = mean
         elif low >= 0:
@@ -66,9 +66,9 @@ def _follow(
             return OK, mean
         if high - low < 1e-9 * mean:
             return OK, mean
-        if not held and high == math.inf and (gap > 0 or can_escape):
-            if mean > FARTHEST * unit or (mean > 100 * unit and not resolved(mesh, terms)):
-                return (WASHOUT if gap > 0 else UNBOUNDED), mean
+        far = mean > FARTHEST * unit or (mean > 100 * unit and not resolved(mesh, terms))
+        if far and not held and high == math.inf and (gap > 0 or can_escape):
+            return (WASHOUT if gap > 0 else UNBOUNDED), mean
         step = (mean + unit) * (1.0 if c[SATURATION] else 2.0)
         step = min(step, 0.7 * (1 / c[CROWDING] - mean))
         if low >= 0 and slope > 0:

@@ -45,7 +45,7 @@ def correct(
             size = max(size, abs(system[n + 1, i]))
         for i in range(n + 1):
             x[i] -= system[n + 1, i] / max(size, 1.0)
-        if size < 1e-6 or size < min(abs(x[n] - aim), 1.0) / 30:
+        if size < 1e-6 or size < min(math.fabs(x[n] - aim), 1.0) / 30:
             return True
     return False
 

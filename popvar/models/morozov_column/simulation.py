@@ -6,8 +6,12 @@ from scipy.integrate import Radau
 from popvar.models.block import Block, Outputs
 from popvar.models.morozov_column import COARSE, GAVE_UP, OK, UNBOUNDED, WASHOUT
 from popvar.models.morozov_column.equations import (
+    CROWDING,
+    GRAZING,
+    GROWTH,
     R0,
     RATE,
+    SATURATION,
     SHAPE,
     TERMS,
     constants,
@@ -71,11 +75,19 @@ def _integrate(mesh: Mesh, run: Block, times: Floats, series: Floats) -> tuple[i
         if solver.y.max() > CEILING:
             return UNBOUNDED, np.nan
         if solver.status == "finished":
-            # Scaled, so that a density too small for a double still has a shape.
-            top = solver.y.max()
-            evaluate(mesh.operators, c, solver.y - top, c[R0], np.exp(top), terms)
-            masses = mesh.weights * terms[SHAPE]
-            if np.exp(top) * masses.sum() < WASHED_OUT and (masses * terms[RATE]).sum() < 0:
-                return WASHOUT, solver.y
-            return (OK if resolved(mesh.operators, terms) else COARSE), solver.y
+            return _ending(mesh, c, solver.y, terms), solver.y
     return GAVE_UP, np.nan
+
+
+def _ending(mesh: Mesh, c: Floats, logs: Floats, terms: Floats) -> int:
+    # Scaled, so that a density too small for a double still has a shape.
+    scale = np.exp(logs.max())
+    evaluate(mesh.operators, c, logs - logs.max(), c[R0], scale, terms)
+    masses = mesh.weights * terms[SHAPE]
+    if scale * masses.sum() < WASHED_OUT and (masses * terms[RATE]).sum() < 0:
+        return WASHOUT
+    # Making more than sated grazers can eat, it grows for ever, though only linearly.
+    made = scale * (masses * terms[GROWTH]).sum()
+    if c[CROWDING] == 0 and made * c[SATURATION] > c[GRAZING]:
+        return UNBOUNDED
+    return OK if resolved(mesh.operators, terms) else COARSE
