@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from popvar.cli.options import Form, Format
+from popvar.cli.options import Form, Format, Plot, figure_path
+from popvar.cli.plot import announce
 from popvar.cli.streams import emit, say
 from popvar.experiment.mistakes import InputError
 
@@ -55,6 +57,7 @@ def variability(
     group: Heading = None,
     sessions: Sessions = None,
     form: Format = Form.TABLE,
+    plot: Plot = None,
 ) -> None:
     """How much individuals differ, and which cv to try in a config.
 
@@ -64,6 +67,7 @@ def variability(
     from popvar.feeding.variability import variability as analyse
     from popvar.results.summary import number_text
 
+    figure = _figure(plot, file, "variability")
     headings = {"individual": individual, "session": session, "rate": rate, "group": group}
     columns = [name.strip() for name in sessions.split(",")] if sessions else []
     groups, notes = read_trials(file, headings, columns)
@@ -79,6 +83,10 @@ def variability(
         name = result.trials.group
         notes += [f"{name}: {note}" if name else note for note in own]
     _note(notes)
+    if figure:
+        from popvar.plots.feeding import plot_variability
+
+        announce(figure, plot_variability(results, _title(file), figure), quiet=False)
 
 
 @app.command()
@@ -91,6 +99,7 @@ def response(
     food: Heading = None,
     rate: Heading = None,
     form: Format = Form.TABLE,
+    plot: Plot = None,
 ) -> None:
     """Monod fits of rate against food: Eulerian, Lagrangian, and active feeders only.
 
@@ -103,6 +112,7 @@ def response(
         raise InputError(f"--near-unity is {near_unity:g}; it must be from 0 to below 1")
     if not 1 <= richer < math.inf:
         raise InputError(f"--richer is {richer:g}; it must be a number from 1")
+    figure = _figure(plot, file, "response")
     headings = {"station": station, "layer": layer, "food": food, "rate": rate}
     samples, notes = read_samples(file, headings)
     results = readings(samples, near_unity, richer)
@@ -112,6 +122,19 @@ def response(
         f"(--near-unity), and {richer:g} times the food is substantially more (--richer)"
     )
     _note([*notes, *(f"{result.name}: {note}" for result in results for note in result.notes)])
+    if figure:
+        from popvar.plots.feeding import plot_response
+
+        announce(figure, plot_response(results, _title(file), figure), quiet=False)
+
+
+def _figure(plot: Path | None, file: str, command: str) -> Path | None:
+    table = Path("stdin" if file == "-" else file)
+    return plot and figure_path(plot, table.parent / f"{table.stem}-{command}.csv")
+
+
+def _title(file: str) -> str:
+    return "Synthetic example" if file == "example" else ""
 
 
 def _print(rows: Sequence[Mapping[str, object]], form: Form) -> None:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import typer
 
+from popvar.cli.options import figure_path
+from popvar.cli.plot import announce
 from popvar.cli.printing import print_runs, report_statuses
 from popvar.cli.progress import ProgressDisplay
 from popvar.cli.running import RunOptions
@@ -14,6 +16,8 @@ from popvar.engine.job import Job
 from popvar.engine.runner import Observer, output_path
 from popvar.engine.tracing import refuse_to_split
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.mistakes import InputError
+from popvar.experiment.plot_choices import PlotChoices
 from popvar.experiment.shard import parse_shard
 from popvar.results.points import point_layout
 from popvar.results.result import Result, Runs
@@ -27,6 +31,10 @@ def launch(experiment: Experiment, options: RunOptions) -> None:
     for option, value in {"--shard": options.shard, "--scheduler": options.scheduler}.items():
         if value is not None:
             refuse_to_split(experiment, option)
+    if options.plot:
+        figure_path(options.plot, Path())
+        if options.shard is not None:
+            raise InputError("--plot needs the whole result: merge the shards, then `popvar plot`")
     job = Job(experiment, None if options.shard is None else parse_shard(options.shard))
     if options.dry_run:
         plan = _window_plan if experiment.analysis.traces else _plan
@@ -43,8 +51,15 @@ def launch(experiment: Experiment, options: RunOptions) -> None:
     with Result(path) as result:
         runs = Runs(result)
         print_runs(runs, options.form)
-        if report_statuses(runs, quiet):
-            raise typer.Exit(1)
+        failed = report_statuses(runs, quiet)
+    if options.plot:
+        from popvar.plots.figure import plot_result
+
+        # A file that is reused may hold an older `plot` block than the config.
+        figure = figure_path(options.plot, path)
+        announce(figure, plot_result(path, figure, PlotChoices(), stored=experiment.plot), quiet)
+    if failed:
+        raise typer.Exit(1)
 
 
 def _window_plan(job: Job, path: Path) -> str:

@@ -18,6 +18,7 @@ from popvar.cli import (
     init,
     merge,
     models,
+    plot,
     run,
     schema,
     show,
@@ -25,6 +26,7 @@ from popvar.cli import (
     sweep,
     warm,
 )
+from popvar.cli.options import with_plot_values
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
 from popvar.experiment.mistakes import InputError
@@ -41,7 +43,15 @@ app = typer.Typer(
 for build in (run.run, sweep.sweep):
     app.command()(running(build))
 app.command("continue")(running(continuation.continuation))
-for command in (merge.merge, show.show, export.export, models.models, init.init, schema.schema):
+for command in (
+    merge.merge,
+    show.show,
+    export.export,
+    plot.plot,
+    models.models,
+    init.init,
+    schema.schema,
+):
     app.command()(command)
 app.command()(slurm.slurm)
 app.command()(warm.warm)
@@ -95,7 +105,7 @@ def main() -> NoReturn:
 
 def _run_command() -> int:
     try:
-        app(prog_name="popvar")
+        app(with_plot_values(sys.argv[1:]), prog_name="popvar")
     except SystemExit as done:
         return int(done.code or 0)
     except InputError as error:

@@ -1,10 +1,13 @@
 """Arguments and options that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from popvar.experiment.mistakes import InputError
 
 
 class Form(StrEnum):
@@ -48,3 +51,33 @@ Scheduler = Annotated[
 DryRun = Annotated[bool, Option("--dry-run", help="Check, print runs, shapes and size, and stop.")]
 Force = Annotated[bool, Option("--force", help="Run again, and replace what is at the output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress or notes on stderr.")]
+
+FIGURE_FORMATS = (".png", ".pdf", ".svg")
+_IMAGE_NAME = re.compile(r"(?is)[^-].*\.(png|pdf|svg|jpe?g|tiff?|eps|gif|webp)")
+BESIDE = Path("-")
+"""Stands for a PNG named after the file that it shows."""
+Plot = Annotated[
+    Path | None,
+    Option(
+        "--plot",
+        metavar="[FIGURE]",
+        help="Draw the figure too: in a .png, .pdf or .svg, by default a .png beside the data.",
+    ),
+]
+
+
+def with_plot_values(arguments: list[str]) -> list[str]:
+    """Typer has no option whose value is optional, so a bare `--plot` is given one."""
+    following = [*arguments[1:], ""]
+    return [
+        f"--plot={BESIDE}" if this == "--plot" and not _IMAGE_NAME.fullmatch(after) else this
+        for this, after in zip(arguments, following, strict=False)
+    ]
+
+
+def figure_path(chosen: Path, data: Path) -> Path:
+    if chosen == BESIDE:
+        return data.parent / f"{data.stem}.png"
+    if chosen.suffix.lower() not in FIGURE_FORMATS:
+        raise InputError(f"{chosen}: a figure's name must end in {', '.join(FIGURE_FORMATS)}")
+    return chosen

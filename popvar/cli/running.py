@@ -18,6 +18,7 @@ class RunOptions:
     shard: options.Shard = None
     scheduler: options.Scheduler = None
     form: options.Format = options.Form.TABLE
+    plot: options.Plot = None
     dry_run: options.DryRun = False
     force: options.Force = False
     quiet: options.Quiet = False

@@ -9,6 +9,7 @@ from popvar.experiment.grid import Grid
 from popvar.experiment.mistakes import InputError, Mistakes, Place, shown, suggest
 from popvar.experiment.nodes import Node, refuse_unknown
 from popvar.experiment.overrides import checked_additions, fix_swept
+from popvar.experiment.plot_choices import PlotChoices, plottable, read_plot
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
 from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
@@ -27,7 +28,7 @@ SETTINGS: dict[str, tuple[kinds.Kind, Value]] = {
     "streams": (kinds.choice("independent", "common"), "independent"),
 }
 OVERRIDABLE = ("analysis", *SETTINGS, "record")
-KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE)
+KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE, "plot")
 
 
 def build_experiment(
@@ -72,7 +73,12 @@ def build_experiment(
     if grid.runs > MOST_RUNS:
         place = axes[-1].place if added_axes else top.get("sweep", root).place
         mistakes.add(_too_many_runs(place, grid.runs))
+    plot = PlotChoices()
+    if "plot" in top:
+        with mistakes.collect():
+            plot = read_plot(top["plot"], plottable(model, [*sections["sweep"], *sweep]), mistakes)
     mistakes.raise_any()
+    plot = plot.within(plottable(model, sweep))
 
     places = {
         target.parameter: node.place
@@ -84,7 +90,7 @@ def build_experiment(
     text = top["description"].plain() if "description" in top else None
     description = "" if text is None else str(text)
     return Experiment(
-        name, description, model, analysis, grid, outputs, found.own_axes, found.warnings
+        name, description, model, analysis, grid, outputs, found.own_axes, found.warnings, plot
     )
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from popvar.experiment.grid import Grid
+from popvar.experiment.plot_choices import PlotChoices
 from popvar.experiment.yaml_io import dump_yaml
 from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.numerics.arrays import Array
@@ -27,6 +28,7 @@ class Experiment:
     """Those that are recorded, `status` last."""
     own_axes: Mapping[Dimension, Array]
     warnings: tuple[str, ...]
+    plot: PlotChoices
 
     @property
     def runs(self) -> int:
@@ -36,7 +38,8 @@ class Experiment:
     def config(self) -> str:
         """The config as YAML with every default filled in. It reruns as it is."""
         description = {"description": self.description} if self.description else {}
-        return dump_yaml({"model": self.model.name} | description | self._definition())
+        plot = {"plot": chosen} if (chosen := self.plot.plain()) else {}
+        return dump_yaml({"model": self.model.name} | description | self._definition() | plot)
 
     @cached_property
     def identity(self) -> str:

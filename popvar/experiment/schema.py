@@ -4,6 +4,8 @@ from typing import Any
 
 from popvar.experiment.axes import MOST_LEVELS
 from popvar.experiment.config import SETTINGS
+from popvar.experiment.plot_choices import KEYS as PLOT_KEYS
+from popvar.experiment.plot_choices import LOG_AXES
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind
 from popvar.models.registry import MODELS
@@ -26,6 +28,7 @@ def config_schema() -> Schema:
                 "sweep": {"type": ["object", "null"]},
                 **settings,
                 "record": {"type": ["array", "string"], "minItems": 1},
+                "plot": _closed({key: {} for key in PLOT_KEYS} | {"log": {"enum": list(LOG_AXES)}}),
             },
             required=["model"],
         ),

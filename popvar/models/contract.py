@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pkgutil import resolve_name
+from typing import Literal
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Dimension:
     """The first and last coordinate and the number of points that a block needs. The axis takes
     the extremes over all blocks, and holds integers if the span does."""
     labels: tuple[str, ...] = ()
+    role: Literal["", "depth", "samples"] = ""
+    """For figures: depth runs downwards, and samples are drawn as dots over one place."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,10 @@ class Analysis:
     outputs: tuple[Output, ...]
     headline: tuple[str, ...]
     """The scalar outputs that the summary table leads with."""
+    drawn: tuple[str, ...] = ()
+    """The series that a figure of a few runs shows; or what a diagram of branches does."""
+    phase_plane: tuple[str, ...] = ()
+    """Two of those, to draw against each other too."""
     statuses: tuple[Status, ...] = ()
     """Their codes count from 1."""
     cost: Callable[[Block], Floats] = field(default=lambda block: np.ones(block.size))

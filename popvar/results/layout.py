@@ -10,7 +10,8 @@ import numpy as np
 from popvar.experiment.axes import Axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.shard import Shard
-from popvar.models.contract import Analysis, Model, Output
+from popvar.experiment.yaml_io import dump_yaml
+from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.numerics.arrays import Array
 
 
@@ -78,7 +79,7 @@ def layout_of(experiment: Experiment) -> Layout:
         numbers = np.arange(grid.replicates)
         run_axes.append(Coordinate("replicate", numbers, described("replicate number", "")))
     own = {
-        dimension: Coordinate(dimension.name, points, described(dimension.meaning, dimension.unit))
+        dimension: Coordinate(dimension.name, points, _dimension_attributes(dimension))
         for dimension, points in experiment.own_axes.items()
     }
     variables = tuple(
@@ -99,6 +100,9 @@ def layout_of(experiment: Experiment) -> Layout:
         "experiment_id": experiment.identity,
         "seed": grid.seed,
         "headline": " ".join(analysis.headline),
+        "drawn": " ".join(analysis.drawn),
+        "phase_plane": " ".join(analysis.phase_plane),
+        "plot": dump_yaml(experiment.plot.plain()),
     }
     return Layout(tuple(run_axes), variables, attributes)
 
@@ -120,6 +124,11 @@ def sweep_coordinate(model: Model, axis: Axis) -> Coordinate:
         return Coordinate(axis.name, axis.coordinates, described(axis.name, ""))
     parameter = model.parameter[axis.targets[0].parameter]
     return Coordinate(axis.name, axis.coordinates, described(parameter.meaning, parameter.unit))
+
+
+def _dimension_attributes(dimension: Dimension) -> dict[str, Any]:
+    role = {"role": dimension.role} if dimension.role else {}
+    return described(dimension.meaning, dimension.unit) | role
 
 
 def flags(output: Output) -> dict[str, Any]:

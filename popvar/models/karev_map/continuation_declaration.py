@@ -15,6 +15,7 @@ CONTINUATION = Analysis(
         Output("multiplier", "1", "slope of the map at that fixed point"),
     ),
     headline=("N", "multiplier"),
+    drawn=("N",),
     unused=lambda block: (*SIMULATION_ONLY, *COUNTS),
     kinds=("fold", "flip", "crisis", "fixed_point"),
 )

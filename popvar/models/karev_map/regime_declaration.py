@@ -35,7 +35,7 @@ def _cost(block: Block) -> Floats:
     return 0.2 + 0.002 * steps + 0.01 * block.numbers("orbit_samples")
 
 
-SAMPLE = Dimension("sample", "1", "steps after the transient", span=_samples)
+SAMPLE = Dimension("sample", "1", "steps after the transient", span=_samples, role="samples")
 
 REGIME = Analysis(
     name="regime",
@@ -56,6 +56,7 @@ REGIME = Analysis(
         Output("orbit", "1", "successive sizes after the transient", (SAMPLE,)),
     ),
     headline=("regime", "period", "lyapunov", "lower_fixed_point", "upper_fixed_point"),
+    drawn=("orbit",),
     statuses=(Status("unbounded", "at a = 0 the population grows without bound", failed=False),),
     cost=_cost,
     unused=lambda block: SIMULATION_ONLY,

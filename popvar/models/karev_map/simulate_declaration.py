@@ -51,6 +51,7 @@ SIMULATE = Analysis(
         Output("density", "1", "probability density of a, averaged over a bin", (SNAPSHOT, PRESS)),
     ),
     headline=("extinct", "extinction_step", "final_N"),
+    drawn=("N", "mean_a"),
     statuses=(
         Status("overflow", "N passed 1.8e308 and is NaN there; the run went on", failed=False),
     ),

@@ -21,7 +21,7 @@ def _cost(fixed: float, factorings: float, block: Block) -> Floats:
     )
 
 
-DEPTH = Dimension("depth", "m", "depth below the surface", span=_depth_span)
+DEPTH = Dimension("depth", "m", "depth below the surface", span=_depth_span, role="depth")
 
 STATE = (
     Output("mean_P", BIOMASS, "phytoplankton, averaged over the column"),
@@ -61,6 +61,7 @@ MODEL = Model(
                 Output("response_series", "d-1", "the overall response in time", (TIME,)),
             ),
             headline=HEADLINE,
+            drawn=("P", "grazers"),
             statuses=(*FINDINGS, STEP_LIMIT),
             cost=lambda block: _cost(100_000, 1000, block),
             unused=lambda block: ("target_P",),
@@ -76,6 +77,7 @@ MODEL = Model(
                 Output("eig_real", "d-1", "real part of the leading eigenvalue; stable if < 0"),
             ),
             headline=(*HEADLINE, "eig_real"),
+            drawn=("P", "grazers"),
             statuses=(
                 *FINDINGS,
                 NO_CONVERGENCE,

@@ -40,6 +40,7 @@ MODEL = Model(
             run="popvar.models.richmond_acartia.simulate:simulate",
             outputs=OUTPUTS,
             headline=("survival", "eggs", "lambda_euler_lotka"),
+            drawn=("alive", "daily_eggs"),
             statuses=STATUSES,
             cost=cost,
             check=check,

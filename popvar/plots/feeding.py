@@ -1,0 +1,68 @@
+"""Figures of feeding trials."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from popvar.feeding.response import Reading
+from popvar.feeding.variability import Variability
+from popvar.plots.style import (
+    BLUE,
+    GREY,
+    VERMILION,
+    add_legend,
+    literal,
+    new_figure,
+    save,
+    styled,
+)
+from popvar.results.summary import number_text
+
+MOST_GROUPS = 12
+
+
+def plot_variability(results: Sequence[Variability], title: str, output: Path) -> list[str]:
+    """For each group, its individuals in order of their means, and one half against the other."""
+    notes = [f"only the first {MOST_GROUPS} groups are drawn"] if results[MOST_GROUPS:] else []
+    with styled(notes):
+        figure, grid = new_figure(len(results[:MOST_GROUPS]), 2, title)
+        for (ranked, halves), result in zip(grid, results, strict=False):
+            name = f"{result.trials.group}: " if result.trials.group else ""
+            cv, spearman = (number_text(result.statistics[key], 2) for key in ("cv", "spearman"))
+            order = np.argsort(result.means)
+            ranks = np.arange(1, len(order) + 1)
+            ranked.plot(ranks, result.trials.rates[order], ".", color=GREY, markersize=3)
+            ranked.plot(ranks, result.means[order], "o", color=BLUE, markersize=3)
+            ranked.set(
+                xlabel="individual, by its mean", ylabel="rate", title=literal(f"{name}cv {cv}")
+            )
+            halves.plot(result.first_half, result.second_half, "o", color=BLUE, markersize=3)
+            middle = result.means.mean()
+            halves.axline((middle, middle), slope=1, color=GREY, linewidth=0.8, zorder=0)
+            halves.set(xlabel="mean rate in one half of the sessions", ylabel="in the other half")
+            halves.set_title(literal(f"{name}Spearman {spearman}"))
+        keys = {"a session": (".", GREY), "its mean": ("o", BLUE)}
+        add_legend(
+            figure, {k: Line2D([], [], marker=m, color=c, ls="") for k, (m, c) in keys.items()}
+        )
+        save(figure, output)
+    return notes
+
+
+def plot_response(results: Sequence[Reading], title: str, output: Path) -> list[str]:
+    notes: list[str] = []
+    with styled(notes):
+        figure, (panels,) = new_figure(1, len(results), title)
+        food = np.linspace(0, max(reading.food.max(initial=0) for reading in results), 200)
+        for panel, reading in zip(panels, results, strict=True):
+            (points,) = panel.plot(reading.food, reading.rate, "o", color=BLUE, markersize=3)
+            (curve,) = panel.plot(food, reading.fit.rate_at(food), color=VERMILION)
+            quality = number_text(reading.fit.r_squared, 2)
+            panel.set(xlabel="food", ylabel="rate", title=f"{reading.name}, R² {quality}")
+            panel.sharey(panels[0])
+        panels[0].autoscale()
+        add_legend(figure, {"a sample": points, "Monod fit": curve})
+        save(figure, output)
+    return notes
