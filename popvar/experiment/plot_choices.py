@@ -36,7 +36,8 @@ class PlotChoices:
         kept: dict[str, Any] = {role: None for role in ROLES if getattr(self, role) in used}
         kept["y"] = tuple(name for name in self.y if name not in used)
         select = {name: text for name, text in self.select.items() if name not in used}
-        return replace(self, **(kept | other.plain() | {"select": select | dict(other.select)}))
+        kept |= other.plain() | {"select": select | dict(other.select)}
+        return replace(self, **kept)
 
     def within(self, names: Collection[str]) -> "PlotChoices":
         """Without the names that `--set` or `record` has taken away."""

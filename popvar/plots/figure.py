@@ -32,7 +32,7 @@ def plot_result(
     curves: Path | None = None,
     stored: PlotChoices | None = None,
 ) -> list[str]:
-    """Save the figure and return notes on it. `stored` replaces the choices in the file's config."""
+    """Save the figure and return notes on it. `stored` replaces the file's own choices."""
     notes: list[str] = []
     with Result(path) as result, styled(notes):
         if stored is None:
@@ -80,7 +80,7 @@ def _lay_out(
     facets = [d for d in (plan.row, plan.col) if d]
     levels = [
         dict(zip(facets, map(int, at), strict=True))
-        for at in product(*map(cube.levels.get, facets))
+        for at in product(*(cube.levels[d] for d in facets))
     ]
     count = len(plan.outputs) * len(levels)
     columns = cube.size(plan.col) if plan.col else 1 if plan.row else count
@@ -111,8 +111,9 @@ def _add_hue_bar(figure: Figure, cube: Cube, hue: str) -> None:
 def _overlay(
     curves: Path, result: Result, plan: Arrangement, panels: list[Any]
 ) -> dict[str, Artist]:
+    legend: dict[str, Artist] = {}
     with Result(curves) as traced:
-        runs, legend = Runs(traced), {}
+        runs = Runs(traced)
         if len(runs.window_axes) != 2:
             raise InputError(
                 f"{curves}: holds no curves; `popvar continue` with two axes traces them"

@@ -1,0 +1,1 @@
+"""The papers' figures and claims, run and checked."""
