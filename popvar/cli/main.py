@@ -27,6 +27,7 @@ from popvar.cli import (
     sweep,
     warm,
 )
+from popvar.cli.completion import config_names, model_names, offer, shipped_names
 from popvar.cli.options import with_plot_values
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
@@ -36,7 +37,6 @@ app = typer.Typer(
     help="Run experiments on population models in which individuals differ.",
     epilog="Start with: popvar run expt1",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -58,6 +58,14 @@ for command in (
 app.command()(slurm.slurm)
 app.command()(warm.warm)
 app.add_typer(feeding.app, name="feeding")
+
+offer(run.run, config_names)
+offer(slurm.slurm, config_names)
+offer(sweep.sweep, config_names, model_names)
+offer(continuation.continuation, config_names, model_names)
+offer(warm.warm, config_names, model_names)
+offer(init.init, shipped_names, model_names)
+offer(models.models, model_names)
 
 
 def _print_version(wanted: bool) -> None:
