@@ -1,5 +1,7 @@
 """Ways to drive popvar that many tests share."""
 
+import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -49,6 +51,15 @@ def assert_same_data(first, second):
         for name in one.outputs:
             assert one[name].shape == other[name].shape
             assert one[name].tobytes() == other[name].tobytes(), name
+
+
+def copy_of_package(folder="site"):
+    """Install a copy for a test to edit, and return an environment that uses it."""
+    shutil.copytree(
+        ROOT / "popvar", Path(folder, "popvar"), ignore=shutil.ignore_patterns("__pyc*")
+    )
+    shutil.copytree(ROOT / "configs", Path(folder, "popvar/configs"))
+    return os.environ | {"PYTHONPATH": str(Path(folder).absolute())}
 
 
 def write(name, text):

@@ -6,7 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from tests.support import ROOT
+from tests.support import ROOT, copy_of_package
 
 
 def test_the_launcher_is_silent_once_set_up_and_works_through_a_link():
@@ -45,7 +45,7 @@ def test_an_edited_callee_never_runs_stale(tmp_path):
 
 
 def test_an_upgrade_of_numerics_never_runs_stale(tmp_path):
-    shutil.copytree(ROOT / "popvar", "site/popvar", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_of_package()
     Path("own").mkdir()
     Path("own/toy.py").write_text(
         "from popvar.numerics.jit import kernel\nfrom popvar.numerics.release import NUMBER\n"

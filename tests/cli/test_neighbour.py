@@ -3,7 +3,6 @@
 import ast
 import os
 import resource
-import shutil
 import statistics
 import subprocess
 import sys
@@ -16,7 +15,7 @@ import pytest
 from popvar.cli.compiling import compile_model
 from popvar.engine.cpus import usable_cpus
 from popvar.models.registry import MODELS
-from tests.support import POPVAR, ROOT, assert_same_data, cli, write
+from tests.support import POPVAR, ROOT, assert_same_data, cli, copy_of_package, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, and sets affinity")
 
@@ -95,7 +94,7 @@ def test_there_is_a_worker_for_each_usable_cpu_and_no_blas_thread():
 
 
 def test_eight_processes_start_at_once_from_a_read_only_install_with_no_home_or_cache():
-    shutil.copytree(ROOT / "popvar", "site/popvar", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_of_package()
     Path("tmp").mkdir()
     make_read_only("site")
     environment = only(HOME="site", PYTHONPATH="site", TMPDIR="tmp")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -20,7 +19,7 @@ import popvar
 from popvar.engine import dask_pool, dask_worker
 from popvar.engine.job import Job
 from popvar.experiment.loading import shipped_configs
-from tests.support import POPVAR, ROOT, SMALL, assert_same_data, cli, write
+from tests.support import POPVAR, SMALL, assert_same_data, cli, copy_of_package, write
 
 PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 LONG = "model: richmond-acartia\nparams: {individuals: 10000}\nreplicates: 400\nrecord: survival\n"
@@ -159,7 +158,7 @@ def test_a_client_is_left_open_and_clean_and_silence_is_an_error(cluster, client
 
 def test_a_worker_with_other_code_or_none_is_refused(cluster, client):
     edited, missing = cluster.folder / "edited", cluster.folder / "missing"
-    shutil.copytree(ROOT / "popvar", edited / "popvar", ignore=shutil.ignore_patterns("__pyc*"))
+    copy_of_package(edited)
     (edited / "popvar/models/extra.py").write_text("RATE = 2\n")
     missing.mkdir()
     (missing / "popvar.py").write_text("raise ModuleNotFoundError('No module named popvar')\n")
