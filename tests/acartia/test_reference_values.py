@@ -44,6 +44,23 @@ def test_calibrated_levels():
     np.testing.assert_allclose(found, expected, atol=0.001)
 
 
+@pytest.mark.parametrize("kappa_cv", [0, 0.1], ids=["fast", "stepped"])
+def test_mortality_rate_is_the_multiplier_times_the_curve(kappa_cv):
+    length = np.linspace(0, 2, 41)
+    curves = [
+        ("constant", np.ones(41)),
+        ("decreasing", np.maximum(0.1, 1.5 - length)),
+        ("dome", np.maximum(0.1, 1 - ((length - 0.8) / 0.5) ** 2)),
+        ("increasing", length),
+        (TABLE, np.interp(length, *np.transpose(TABLE))),
+    ]
+    for curve, shape in curves:
+        sweep = {"mortality_level": ["low", "high", 0.2]}
+        runs = simulate(individuals=1, mortality_curve=curve, kappa_cv=kappa_cv, sweep=sweep)
+        expected = np.outer(runs["mortality_multiplier"], shape)
+        np.testing.assert_allclose(runs["mortality_rate"], expected, atol=1e-14, equal_nan=False)
+
+
 @pytest.mark.parametrize(("level", "conditions"), [("low", POOR), ("high", {})])
 def test_a_tenth_mature_whatever_the_curve_and_constants(level, conditions):
     runs = simulate(

@@ -4,6 +4,7 @@ from popvar.models.contract import Dimension, Output, Status
 from popvar.models.richmond_acartia.parameters import STAGES
 
 TRACKED_ANIMALS = 5
+LENGTH_SPAN = (0.0, 2.0, 41)
 
 
 DAY = Dimension(
@@ -19,6 +20,7 @@ ANIMAL = Dimension(
     "the cohort's first animals",
     span=lambda _: (1, TRACKED_ANIMALS, TRACKED_ANIMALS),
 )
+LENGTH = Dimension("length", "mm", "body length", span=lambda _: LENGTH_SPAN)
 
 _STEP = "per hour for juveniles, per day for adults"
 
@@ -57,7 +59,8 @@ BY_ANIMAL = (
     Output("animal_length", "mm", "length of one animal, were it to survive", (ANIMAL, DAY)),
     Output("animal_weight", "ug", "body carbon of one animal, were it to survive", (ANIMAL, DAY)),
 )
-OUTPUTS = SCALARS + BY_DAY + BY_STAGE + BY_ANIMAL
+MORTALITY = Output("mortality_rate", "d-1", "z, the multiplier times the curve", (LENGTH,))
+OUTPUTS = (*SCALARS, *BY_DAY, *BY_STAGE, *BY_ANIMAL, MORTALITY)
 
 NO_LEVEL = Status(
     "no_mortality_level",

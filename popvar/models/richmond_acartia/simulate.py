@@ -7,10 +7,13 @@ from popvar.models.block import Block, Outputs
 from popvar.models.richmond_acartia.calibration import calibrate
 from popvar.models.richmond_acartia.cohort import raise_chunk
 from popvar.models.richmond_acartia.growth import POOL, new_pools
+from popvar.models.richmond_acartia.mortality import apply_curve
 from popvar.models.richmond_acartia.outputs import (
     BY_ANIMAL,
     BY_DAY,
     BY_STAGE,
+    LENGTH_SPAN,
+    MORTALITY,
     NO_LEVEL,
     OVERFLOW,
     SCALARS,
@@ -66,6 +69,16 @@ def simulate(block: Block, out: Outputs) -> None:
     for outputs, values in ((BY_DAY, by_day), (BY_ANIMAL, by_animal)):
         for index, output in enumerate(outputs):
             out[output.name] = values[:, index]
+    if MORTALITY.name in out:
+        curve = np.linspace(*LENGTH_SPAN)
+        _apply_curve(runs["curve"][0], table, curve)
+        multipliers = np.where(overflowed, np.nan, runs["mortality_multiplier"])
+        out[MORTALITY.name] = np.outer(multipliers, curve)
+
+
+@kernel(types.void(types.int64, types.float64[:, ::1], types.float64[::1]))
+def _apply_curve(curve: int, table: Floats, values: Floats) -> None:
+    apply_curve(curve, table, values)
 
 
 @kernel(
