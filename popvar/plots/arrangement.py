@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
 
 from popvar.experiment.mistakes import InputError, shown, suggest
 from popvar.experiment.plot_choices import ROLES, PlotChoices
@@ -72,10 +75,12 @@ def arrange(cube: Cube, choices: PlotChoices, notes: list[str]) -> Arrangement:
         raise InputError(
             f"with {up} as y the figure is a map: x must be a dimension, hue an output"
         )
-    if up and along and choices.x is None and not choices.y and along not in sweep:
-        along, up = (up, along)
-    if up and is_default:
-        outputs = outputs[: 1 if is_categorical else 2]
+    if up and along and not {along, up} & {*named} and along not in sweep:
+        along, up = up, along
+    if up and is_default and is_categorical:
+        outputs = outputs[:1]
+    if along and (flat := [name for name in outputs if along not in result.dims(name)]):
+        raise InputError(f"{flat[0]} does not vary with {along}; plot it apart")
     hue = None if up else take(choices.hue, [d for d in free if cube.size(d) <= MOST_LINES])
     col = take(choices.col, [d for d in free if cube.size(d) <= FEW])
     row = take(choices.row, [d for d in free if cube.size(d) <= FEW])
@@ -129,7 +134,8 @@ def _default_outputs(cube: Cube, mentioned: list[str], against: str | None) -> l
     series = [name for name in result.outputs if len(result.dims(name)) > len(sweep)]
     scalars = [name for name in result.outputs if name not in (*series, "status", against)]
     headline = [name for name in result.attrs["headline"].split() if name in scalars]
-    scalars = (headline or scalars)[:MOST_OUTPUTS]
+    present = (name for name in headline or scalars if not np.isnan(result[name]).all())
+    scalars = list(islice(present, MOST_OUTPUTS))
     wanted = {d for d in (*mentioned, *(result.dims(against) if against else ())) if d not in sweep}
     series = [name for name in series if wanted <= set(result.dims(name)) and name != against]
     drawn = [name for name in result.attrs.get("drawn", "").split() if name in series]

@@ -84,6 +84,8 @@ def _lay_out(
     ]
     count = len(plan.outputs) * len(levels)
     columns = cube.size(plan.col) if plan.col else 1 if plan.row else count
+    if len(plan.outputs) > 1 and 1 < len(levels) <= MOST_IN_A_ROW:
+        columns = len(levels)
     if not plan.row and (len(plan.outputs) == 1 or not plan.col) and count >= MOST_IN_A_ROW:
         columns = 2 if count == 4 else min(MOST_IN_A_ROW, -(-count // 2))
     size = 1.5 if count == 1 else 1.0 if count <= 6 else 0.85

@@ -31,7 +31,7 @@ class Lines:
     def draw(self, panels: list[tuple[Any, Mapping[str, int]]], index: int) -> dict[str, Artist]:
         """One output on each panel, at that panel's levels. Returns its entries for the legend."""
         name, against = self.plan.outputs[index], self.plan.against[index]
-        is_profile = not against and self._along_role == "depth"
+        is_profile = self._is_profile(index)
         shown: tuple[list[Array], list[Array]] = ([], [])
         legend: dict[str, Artist] = {}
         for panel, fixed in panels:
@@ -39,7 +39,7 @@ class Lines:
                 at = {**fixed, **levels}
                 y = self._read(name, at)
                 x = self._read(against, at) if against else self._places[:, None]
-                has_band = self._draw_line(panel, x, y, rank, is_profile, bool(against))
+                has_band = self._draw_line(panel, x, y, rank, index)
                 shown[0].append(x)
                 shown[1].append(y)
                 if self.plan.hue and len(self._hues()) <= FEW:
@@ -52,6 +52,11 @@ class Lines:
             if against:
                 self._mark_output(panel, across, against, shown[0])
             else:
+                if self.plan.along in self.cube.result.attrs["run_axes"].split():
+                    # Show the whole sweep, also where the output does not exist.
+                    ends = np.column_stack([self._places, self._places])
+                    panel.update_datalim(ends, updatey=False)
+                    panel.autoscale_view()
                 scales.mark_dimension(panel, across, self.cube, self.plan.along, self.log)
             self._mark_output(panel, upward, name, shown[1])
             if is_profile:
@@ -59,9 +64,9 @@ class Lines:
         scales.share_if_alike([panel for panel, _ in panels], upward)
         return dict(sorted(legend.items(), key=lambda entry: isinstance(entry[1], Patch)))
 
-    @property
-    def _along_role(self) -> str:
-        return self.cube.role(self.plan.along) if self.plan.along else ""
+    def _is_profile(self, index: int) -> bool:
+        along = self.plan.along
+        return bool(along and self.cube.role(along) == "depth" and not self.plan.against[index])
 
     @property
     def _places(self) -> Floats:
@@ -86,11 +91,10 @@ class Lines:
         marked = len(self._places) <= MOST_MARKED_POINTS
         return {"color": colour, "marker": MARKERS[rank % len(MARKERS)] if marked else ""}
 
-    def _draw_line(
-        self, panel: Any, x: Floats, y: Floats, rank: int, is_profile: bool, is_plane: bool
-    ) -> bool:
+    def _draw_line(self, panel: Any, x: Floats, y: Floats, rank: int, index: int) -> bool:
         """Return whether it has a band or error bars."""
         along, look = self.plan.along, self._look(rank)
+        is_plane, is_profile = bool(self.plan.against[index]), self._is_profile(index)
         is_named = along is None or not self.cube.is_numeric(along)
         order = np.argsort(self._places, kind="stable")
         x, y = x[order], y[order]
@@ -99,7 +103,9 @@ class Lines:
             x, look["linestyle"] = x + 0.5 * (rank - (count - 1) / 2) / count, ""
             look["marker"] = look["marker"] or "."
         look["rasterized"] = y.size > MOST_VECTOR_POINTS
-        if any(self.cube.role(d) == "samples" for d in self.plan.pooled) or self._is_jagged(y):
+        is_categorical = self.cube.result.categories(self.plan.outputs[index])
+        is_sampled = any(self.cube.role(d) == "samples" for d in self.plan.pooled)
+        if is_categorical or is_sampled or self._is_jagged(y):
             size = float(np.clip(150 / np.sqrt(y.size), 0.7, 3))
             look |= {"linestyle": "", "marker": "o", "markersize": size, "markeredgewidth": 0}
             panel.plot(*(values.ravel() for values in np.broadcast_arrays(x, y)), **look)

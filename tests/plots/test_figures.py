@@ -160,6 +160,7 @@ def test_a_plot_block_survives_set_and_its_mistakes_are_named():
         ({"col": "eggs"}, "col: the file has no dimension 'eggs'"),
         ({"x": "cv", "hue": "cv"}, "two parts"),
         ({"y": ("eggs",), "x": "day"}, "day is not a dimension of eggs"),
+        ({"y": ("eggs", "stage_P")}, "eggs does not vary with stage"),
         ({"y": ("alive", "stage_P")}, "different dimensions"),
         ({"select": {"cv": "3"}}, "within 0 to 0.5"),
         ({"select": {"mortality_curve": "dom"}}, "did you mean dome?"),
