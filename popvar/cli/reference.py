@@ -1,12 +1,14 @@
-"""The models' declarations as text for the terminal."""
+"""The models' declarations as text for the terminal, and as a page of the manual."""
 
+import re
 import shutil
 import textwrap
+from collections.abc import Iterable
 
 from popvar.experiment.loading import read_config, shipped_configs
 from popvar.experiment.mistakes import Mistakes
 from popvar.experiment.yaml_io import flow_text
-from popvar.models.contract import Model
+from popvar.models.contract import Model, Output
 from popvar.models.registry import MODELS
 
 
@@ -43,14 +45,80 @@ def model_reference(model: Model) -> str:
         outputs = []
         for output in (*analysis.outputs, analysis.status):
             by = "".join(f", by {dimension.name}" for dimension in output.dimensions)
-            categories = f": {', '.join(output.categories)}" if output.categories else ""
-            outputs.append((output.name, f"{output.meaning}{_unit(output.unit)}{by}{categories}"))
+            text = f"{output.meaning}{_unit(output.unit)}{by}{_categories(output)}"
+            outputs.append((output.name, text))
         lines += _entries(outputs + [(f"  {s.name}", s.meaning) for s in analysis.statuses])
     return "\n".join(lines) + "\n"
 
 
+def reference_page() -> str:
+    """docs/reference.md"""
+    links = ", ".join(f"[{name}](#{name})" for name in MODELS)
+    blocks = [
+        "# Parameters and outputs",
+        "`scripts/update-docs` writes this page from the models' declarations. `popvar models NAME`"
+        "\nprints the same. A model's first analysis is its default, and a blank unit means none.",
+        f"The models: {links}.",
+    ]
+    for model in MODELS.values():
+        blocks += _model_section(model)
+    return "\n\n".join(blocks) + "\n"
+
+
+def _model_section(model: Model) -> list[str]:
+    blocks = [
+        f"## {model.name}",
+        f"{_plain(model.summary)}. [Its page]({model.name}.md) has the equations.",
+        _table(
+            ("parameter", "default", "unit", "meaning", "in the paper", "takes"),
+            [
+                (p.name, flow_text(p.default), _shown(p.unit), p.meaning, p.symbol, p.kind.expected)
+                for p in model.parameters
+            ],
+        ),
+    ]
+    for analysis in model.analyses:
+        outputs = [
+            (
+                output.name,
+                _shown(output.unit),
+                ", ".join(dimension.name for dimension in output.dimensions),
+                output.meaning + _categories(output),
+            )
+            for output in analysis.outputs
+        ]
+        blocks += [
+            f"### {model.name}: `{analysis.name}`",
+            _plain(f"{analysis.meaning[0].upper()}{analysis.meaning[1:]}."),
+            _table(("output", "unit", "own axes", "meaning"), outputs),
+        ]
+        if statuses := [
+            (s.name, "yes" if s.failed else "no", s.meaning) for s in analysis.statuses
+        ]:
+            blocks.append(_table(("status", "a failure?", "meaning"), statuses))
+    return blocks
+
+
+def _table(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    cells = [(f"`{name}`", *map(_plain, rest)) for name, *rest in rows]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *cells))
+
+
+def _plain(text: str) -> str:
+    """Keep Markdown from reading a formula as emphasis, a tag or the end of a cell."""
+    return re.sub(r"[\\*|$~]|<(?=[a-zA-Z/])", r"\\\g<0>", text)
+
+
+def _categories(output: Output) -> str:
+    return f": {', '.join(output.categories)}" if output.categories else ""
+
+
+def _shown(unit: str) -> str:
+    return "" if unit == "1" else unit
+
+
 def _unit(unit: str) -> str:
-    return "" if unit in ("", "1") else f" [{unit}]"
+    return f" [{unit}]" if _shown(unit) else ""
 
 
 def _entries(entries: list[tuple[str, str]]) -> list[str]:

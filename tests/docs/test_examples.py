@@ -1,0 +1,71 @@
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import popvar
+from tests.docs.pages import code, follow, output_of
+from tests.support import ROOT
+
+
+def assert_drawn(*names):
+    for name in names:
+        assert Path(name).read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_readme_prints_and_draws_what_it_shows():
+    Path("configs").symlink_to(ROOT / "configs")
+    follow("README.md")
+    shown = [path.name for path in (ROOT / "docs/images").iterdir()]
+    assert shown
+    assert_drawn(*shown)
+
+
+def test_the_tutorial_prints_what_it_shows():
+    follow("docs/tutorial.md")
+    assert_drawn("mine.png", "map.png")
+    assert len(Path("runs.csv").read_text().splitlines()) == 1 + 6 * 10
+    assert len(Path("alive.csv").read_text().splitlines()) == 1 + 6 * 41
+
+
+def test_the_worked_model_runs_in_a_copy_of_the_package(tmp_path):
+    shutil.copytree(ROOT / "popvar", "popvar")
+    registry = Path("popvar/models/registry.py")
+    registry.write_text(registry.read_text().replace("FOLDERS = [", 'FOLDERS = ["ricker",'))
+    follow("docs/architecture.md", PYTHONPATH=str(tmp_path))
+    assert_drawn("results/ricker.png")
+    with popvar.open("results/ricker.h5") as result:
+        assert result["N"].shape == (2, 2, 3, 101)
+        assert len(set(result["final_N"][0, 1])) == 3
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reading")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        follow("docs/reading.md")
+    return folder
+
+
+@pytest.mark.parametrize("language", ["python", "r"])
+def test_the_reading_examples_give_the_files_numbers(language, examples, monkeypatch):
+    if language == "r" and not has_ncdf4():
+        pytest.skip("needs R with ncdf4")
+    monkeypatch.chdir(examples)
+    Path("example").write_text(code("docs/reading.md", language), encoding="utf-8")
+    printed = output_of("Rscript" if language == "r" else sys.executable, "example")
+    numbers = [float(number) for number in re.findall(r"\d{5,}\.?\d*", printed)]
+    with popvar.open("results/expt1.h5") as result:
+        assert numbers == pytest.approx(result["eggs"][:, 2, 1].mean(axis=-1), rel=1e-6)
+    with popvar.open("map.h5") as result:
+        stable = (result["regime"] == result.categories("regime").index("stable")).sum()
+    assert 0 < stable < 200
+    assert f"{stable} stable cells" in printed.splitlines()
+
+
+def has_ncdf4():
+    question = 'cat(requireNamespace("ncdf4", quietly = TRUE))'
+    return shutil.which("Rscript") and output_of("Rscript", "-e", question).endswith("TRUE")
