@@ -19,3 +19,9 @@ sweep:
 
 replicates: 20
 seed: 1
+
+plot:
+  y: [lambda_paper, lambda_euler_lotka]
+  hue: fluctuation
+  col: temperature
+  select: {food: 1000}

@@ -17,3 +17,9 @@ sweep:
 
 replicates: 20
 seed: 1
+
+plot:
+  y: [lambda_paper, lambda_euler_lotka]
+  hue: kappa_cv
+  col: temperature
+  select: {food: 1000}

@@ -18,3 +18,7 @@ sweep:
 
 replicates: 20
 seed: 1
+
+plot:
+  y: [lambda_paper, lambda_euler_lotka]
+  hue: mortality_level

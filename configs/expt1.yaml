@@ -18,3 +18,8 @@ sweep:                  # every combination is run
 
 replicates: 20
 seed: 1
+
+plot:
+  y: [survival, eggs]
+  hue: mortality_curve
+  col: mortality_level

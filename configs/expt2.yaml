@@ -18,3 +18,9 @@ sweep:                  # every combination is run
 
 replicates: 20
 seed: 1                 # as in expt1, so the random half repeats it exactly
+
+plot:
+  y: [survival, eggs, lambda_paper, lambda_euler_lotka]
+  hue: mortality_curve
+  col: makeup
+  select: {mortality_level: high}   # or low

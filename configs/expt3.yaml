@@ -19,3 +19,9 @@ sweep:                  # every combination is run
 
 replicates: 20
 seed: 1
+
+plot:
+  y: [survival, eggs, lambda_paper, lambda_euler_lotka]
+  hue: mortality_curve
+  col: mortality_level
+  select: {environment: poor}   # or favorable

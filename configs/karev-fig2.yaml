@@ -13,3 +13,6 @@ sweep:
   variance: [0.6, 0.06, 0.02, 0.012]
 
 record: [mean_f, mean_a, var_a]
+
+plot:
+  y: [mean_f]

@@ -15,3 +15,8 @@ sweep:
   variance: [0.054, 0.0108, 0.0054, 0.00108]
 
 record: [extinct, extinction_step, final_N, N, mean_a]
+
+plot:
+  y: [N]
+  col: variance
+  log: xy               # the four speeds differ fifty-fold

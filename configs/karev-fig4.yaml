@@ -15,3 +15,7 @@ sweep:
   variance: [0.035, 0.026]
 
 record: [extinct, extinction_step, final_N, N, mean_a]
+
+plot:
+  y: [N]
+  col: variance
