@@ -39,8 +39,7 @@ def branch_figure(runs: Runs, choices: PlotChoices, title: str) -> Figure:
     window_limits, cube = dict(zip(window, limits, strict=True)), Cube(result, {})
     for letter, names in (("x", [x]), ("y", ys)):
         about = result.attrs_of(names[0])
-        is_alone = len(names) == 1 and names[0] not in window
-        text = cube.label(names[0]) if is_alone else labelled(", ".join(names), about["units"], 60)
+        text = labelled(", ".join(names), about["units"], 60) if names[1:] else cube.label(names[0])
         values = [result[name] for name in names]
         is_log = scales.use_log(
             choices.log, letter, names[0] not in window and scales.wants_log(values)

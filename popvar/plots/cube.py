@@ -38,11 +38,17 @@ class Cube:
     def role(self, dimension: str) -> str:
         return self.result.attrs_of(dimension).get("role", "")
 
-    def label(self, name: str) -> str:
-        """An output by its meaning, if that is short; a dimension by its name."""
-        about = self.result.attrs_of(name)
-        is_brief = name in self.result.outputs and len(about["long_name"]) <= LONGEST_MEANING
-        return labelled(about["long_name"] if is_brief else name, about["units"])
+    def label(self, name: str, *, explained: bool = True) -> str:
+        """With a short meaning: in place of an output's name, and after a parameter's."""
+        attrs, about = self.result.attrs, self.result.attrs_of(name)
+        meaning, text = about["long_name"], name
+        if explained and len(meaning) <= LONGEST_MEANING and meaning != name:
+            if name in f"{attrs['run_axes']} {attrs.get('window_axes', '')}".split():
+                text = f"{name}: {meaning}"
+            elif name in self.result.outputs:
+                text = meaning
+        has_unit = name not in self.result.axes or self.is_numeric(name)
+        return labelled(text, about["units"] if has_unit else "", 42)
 
     def level_text(self, dimension: str, level: int) -> str:
         value = self.result.axes[dimension][level]

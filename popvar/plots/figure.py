@@ -65,7 +65,7 @@ def draw(result: Result, choices: PlotChoices, curves: Path | None, notes: list[
     if curves:
         legend |= _overlay(curves, result, plan, [panel for group in groups for panel, _ in group])
     named = [name for name in plan.outputs if plan.up and result.categories(name)]
-    heading = cube.label(plan.hue) if plan.hue else literal(", ".join(named))
+    heading = cube.label(plan.hue, explained=False) if plan.hue else literal(", ".join(named))
     if plan.hue and cube.size(plan.hue) > FEW:
         _add_hue_bar(figure, cube, plan.hue)
         heading = ""

@@ -70,7 +70,10 @@ def test_a_regime_map_has_each_cell_a_legend_and_curves_either_way_round():
     np.testing.assert_array_equal(panel.findobj(QuadMesh)[0].get_array(), grid["regime"].T)
     (turned,), _, _ = drawn(grid, curves.path, x="b")
     np.testing.assert_array_equal(turned.lines[0].get_xdata(), panel.lines[0].get_ydata())
-    assert turned.get_xlabel() == "b (L µg⁻¹)" and turned.get_xlim() == (0, 0.15)
+    assert turned.get_xlabel() == "b: saturation of predation (L µg⁻¹)" and turned.get_xlim() == (
+        0,
+        0.15,
+    )
 
 
 def test_a_diagram_tells_stable_from_unstable():
