@@ -23,3 +23,5 @@ sweep:
 
 replicates: 3           # the genetic runs are all alike
 seed: 1
+
+plot: {y: prey, col: structuring, select: {replicate: 0}}

@@ -1,5 +1,5 @@
 # Morozov (2013), Incorporating complex foraging of zooplankton in models.
-# Fig. 3a. Plot response and local_response against mean_P.
+# Fig. 3a.
 # We had the caption but not the figure: the range of r0 is assumed, and starts above washout.
 model: morozov-column
 description: A linear local response gives an accelerating overall one
@@ -17,3 +17,5 @@ params:
 sweep:
   mu: [0.8, 1, 1.2, 1.35]
   r0: {from: 0.24, to: 2, num: 100}
+
+plot: {y: [response, local_response], x: mean_P, hue: mu}

@@ -1,5 +1,5 @@
 # Morozov (2013), Incorporating complex foraging of zooplankton in models.
-# Fig. 3b. Plot response and local_response against mean_P.
+# Fig. 3b.
 # We had the caption but not the figure: the range of r0 is assumed. It starts above washout, and
 # ends short of 0.5, where phytoplankton escapes the saturated grazers.
 model: morozov-column
@@ -18,3 +18,9 @@ params:
 sweep:
   mu: [0.8, 1, 1.2, 1.35]
   r0: {from: 0.24, to: 0.49, num: 100}
+
+plot:                   # at a larger r0, mean_P runs into the hundreds and hides the start
+  y: [response, local_response]
+  x: mean_P
+  hue: mu
+  select: {r0: "0.24:0.37"}

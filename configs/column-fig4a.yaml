@@ -1,5 +1,5 @@
 # Morozov (2013), Incorporating complex foraging of zooplankton in models.
-# Fig. 4a. Plot grazers against depth.
+# Fig. 4a.
 # We had the caption but not the figure: the amounts of food are assumed, and the rest is Fig. 3a.
 model: morozov-column
 description: More food draws the grazers to the surface
@@ -17,3 +17,5 @@ params:
 
 sweep:
   target_P: [1, 2, 4, 8]
+
+plot: {y: grazers}

@@ -1,5 +1,5 @@
 # Morozov (2013), Incorporating complex foraging of zooplankton in models.
-# Fig. 4b. Plot grazers against depth.
+# Fig. 4b.
 # We had the caption but not the figure: the values of mu, like the rest, are assumed from Fig. 3a.
 model: morozov-column
 description: Grazers by depth at the same amount of food, for several mu
@@ -17,3 +17,5 @@ params:
 
 sweep:
   mu: [0.8, 1, 1.2, 1.35]
+
+plot: {y: grazers}

@@ -19,3 +19,5 @@ params:
 sweep:
   k: [0, 0.05, 0.5, 5]
   delta_a: {from: -0.65, to: 0, num: 66}
+
+plot: {y: eig_real, x: delta_a, hue: k}

@@ -19,3 +19,5 @@ params:
   F0: 2
   t_end: 200
   samples: 801
+
+plot: {y: intake, x: prey}
