@@ -17,8 +17,8 @@ from popvar.plots.style import BLUE, VERMILION, add_legend, labelled, new_figure
 from popvar.results.result import Runs
 from popvar.results.tables import Columns, named
 
-DASHES = ("solid", (0, (5, 1.5, 1, 1.5)), "dashed", "dotted")
-MARK_SHAPES = "osD^"
+DASHES = ("solid", "dashed", (0, (5, 1.5, 1, 1.5)), "dotted")
+MARK_SHAPES = "soD^"
 
 
 def branch_figure(runs: Runs, choices: PlotChoices, title: str) -> Figure:
@@ -60,12 +60,9 @@ def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> dict[str, Ar
     is_plane, legend = len(runs.window_axes) == 2, {}
     at_rest = np.isin(points["kind"], list(AT_REST))
     rest_outputs = [name for name in ys if np.isfinite(points[name][at_rest]).any()]
-    kinds: dict[bool, list[str]] = {False: [], True: []}
     for rows, is_special in _parts(points):
         kind = points["kind"][rows[0]]
-        if kind not in kinds[is_special]:
-            kinds[is_special].append(kind)
-        rank = kinds[is_special].index(kind)
+        rank = runs.result.categories("kind").index(kind)
         # A cycle is shown by its own extremes, not by the equilibrium that it goes around.
         own = [name for name in ys if np.isfinite(points[name][rows]).any()]
         own = [name for name in own if name not in rest_outputs] or own

@@ -48,7 +48,7 @@ class Cube:
             elif name in self.result.outputs:
                 text = meaning
         has_unit = name not in self.result.axes or self.is_numeric(name)
-        return labelled(text, about["units"] if has_unit else "", 42)
+        return labelled(text, about["units"] if has_unit else "", 35)
 
     def level_text(self, dimension: str, level: int) -> str:
         value = self.result.axes[dimension][level]

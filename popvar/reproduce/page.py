@@ -22,6 +22,7 @@ pre { background: #f4f4f4; padding: .6rem; font-size: .8rem; white-space: pre-wr
 table { border-collapse: collapse; font-size: .875rem; }
 th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd; text-align: left;
          vertical-align: top; }
+.claims td:nth-child(2) { min-width: 18rem; }
 summary { cursor: pointer; color: #555; }
 code { overflow-wrap: anywhere; }
 .agrees { background: #dcedf8; }
@@ -69,10 +70,12 @@ def page(reports: Mapping[str, Report]) -> str:
         parts += [
             f'<h2 id="{name}-claims">Claims of {escape(report.citation)}</h2>',
             f"<p>{escape(tally(report.findings))}.</p>",
+            '<div class="claims">',
             _table(
                 ("Place", "Claim", "Published", "Ours", "Verdict", "Reason"),
                 map(_claim_cells, report.findings),
             ),
+            "</div>",
         ]
     return "\n".join([*parts, "</body></html>\n"])
 

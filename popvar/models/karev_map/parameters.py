@@ -22,7 +22,7 @@ PARAMETERS = (
     Parameter("distribution", "gamma", DISTRIBUTION, "",
               "the initial law of the environmental press a"),
     Parameter("mean", 5.4, PRESS, "1",
-              "initial mean of a in the gamma, uniform and lognormal laws", "E0[a]"),
+              "initial mean of the press a", "E0[a]"),
     Parameter("variance", 0.054, kinds.number(0, 1e6), "1",
               "initial variance of a in those laws; 0 is the homogeneous map", "Var0[a]"),
     Parameter("a_min", 0.0, PRESS, "1",

@@ -56,7 +56,8 @@ figures:
   - place: Fig. 8, favorable
     caption: >-
       Experiment 3. Favorable conditions: 24 °C and food 1000. lambda_paper is the one to compare
-      with the paper, and lambda_euler_lotka the true daily growth factor.
+      with the paper, and lambda_euler_lotka the true daily growth factor. The paper's caption speaks of
+      four environments; we run the two of its Methods.
     experiment: expt3
     plot: {select: {environment: favorable}, title: Variability and the environment}
   - place: Fig. 8, poor
