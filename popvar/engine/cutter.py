@@ -8,7 +8,7 @@ import numpy as np
 from popvar.engine.job import Job
 
 # Long enough to hide a block's overhead; short enough that a kill loses little.
-BLOCK_SECONDS = 0.25
+BLOCK_SECONDS = 0.4
 # Costs are microseconds at worst. A cheap stretch of the grid must not lead to a huge block.
 FIRST_COST, MOST_COST = 2e5, 2e6
 MOST_RUNS = 8192

@@ -18,19 +18,28 @@ MOST_STEPS = 50_000
 PLAIN_TURNS, MOST_TURNS = 5, 20
 
 
-def run_to(flow: Flow, states: Floats, clocks: Array, cells: Ints, *sections: Section) -> Ints:
-    """Advance cells in place through each section in turn. Return those that get there."""
-    for section in sections:
-        integrate(flow, states, clocks, cells, section=section)
-        cells = cells[clocks["ending"][cells] == Ending.AT_SECTION]
-    return cells
+def run_to(flow: Flow, states: Floats, clocks: Array, cells: Ints, section: Section) -> Ints:
+    """Advance cells in place. Return those that reach the section."""
+    integrate(flow, states, clocks, cells, section=section)
+    return cells[clocks["ending"][cells] == Ending.AT_SECTION]
+
+
+def run_turn(flow: Flow, states: Floats, clocks: Array, cells: Ints) -> Ints:
+    """Take cells once around, from the section back to it. Return those that get there."""
+    # A start whose other variables are unsettled may rise a little before it falls.
+    rising = flow.slopes(states[cells], cells)[:, -1] >= 0
+    if rising.any():
+        cells = np.concatenate(
+            [cells[~rising], run_to(flow, states, clocks, cells[rising], RISING)]
+        )
+    return run_to(flow, states, clocks, cells, FALLING)
 
 
 def measure_cycles(flow: Flow, starts: Floats, cells: Ints, rtol: float) -> Floats:
     """Columns: the period, then the least and most of each of the last two variables."""
     found, states = np.full((len(starts), 5), np.nan), starts.copy()
     clocks = new_clocks(len(starts), np.inf, rtol, 2 * MOST_STEPS)
-    cells = run_to(flow, states, clocks, cells, RISING, FALLING)
+    cells = run_turn(flow, states, clocks, cells)
     found[cells, 0] = clocks["time"][cells]
     for column, variable, is_maximum in (
         (3, -1, False),
@@ -95,6 +104,6 @@ def _turn(flow: Flow, rows: Ints, starts: Floats, rtol: float) -> Floats:
     """Where each start, in the system of its row, comes back to the section; NaN if it does not."""
     own, states = replace(flow, parameters=flow.parameters[rows]), np.array(starts, order="C")
     clocks, ends = new_clocks(len(rows), np.inf, rtol, MOST_STEPS), np.full(starts.shape, np.nan)
-    back = run_to(own, states, clocks, np.flatnonzero(np.isfinite(starts[:, 0])), RISING, FALLING)
+    back = run_turn(own, states, clocks, np.flatnonzero(np.isfinite(starts[:, 0])))
     ends[back] = states[back]
     return ends

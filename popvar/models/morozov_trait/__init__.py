@@ -39,16 +39,16 @@ def _equilibrium_cost(block: Block) -> Floats:
 
 def _daily_cost(block: Block) -> Floats:
     """Diffusion takes the stiff solver, one run at a time."""
-    return _rough_nodes(block) ** 2 / 200 + 300 * (block.numbers("k") > 0)
+    return _rough_nodes(block) ** 2 / 2000 + 200 * (block.numbers("k") > 0)
 
 
 def _simulate_cost(block: Block) -> Floats:
     days = np.minimum(block.numbers("t_end"), block.numbers("max_steps"))
-    return _equilibrium_cost(block) + days * _daily_cost(block) + 3 * block.numbers("samples")
+    return _equilibrium_cost(block) + days * _daily_cost(block) + 0.2 * block.numbers("samples")
 
 
 def _regime_cost(block: Block) -> Floats:
-    return _equilibrium_cost(block) + 1000 * _daily_cost(block)
+    return _equilibrium_cost(block) + 10 * _rough_nodes(block) ** 2 + 1000 * _daily_cost(block)
 
 
 MODEL = Model(

@@ -118,7 +118,8 @@ def _in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows
     growth = slope[0]
     for i in range(1, n):
         growth += slope[i]
-    slope[n] = growth = growth / total
+    # The reciprocal need not wait for the exponentials, as a division of growth would.
+    slope[n] = growth = growth * (1 / total)
     for i in range(n):
         slope[i] -= growth * state[i]
     _add_mixing(n, shared, cell, state, slope)

@@ -12,7 +12,7 @@ from popvar.models.predator_prey.equations import LOG_PREY, log_flow
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.numerics.arrays import Floats, Ints, Mask
 from popvar.numerics.flow import Ending, new_clocks
-from popvar.numerics.orbits import FALLING, MOST_STEPS, RISING, measure_cycles, run_to
+from popvar.numerics.orbits import MOST_STEPS, measure_cycles, run_turn
 
 FINEST_RTOL, COARSEST_RTOL = 1e-11, 1e-5
 NOISE = 100 * FINEST_RTOL
@@ -47,7 +47,7 @@ class ReturnMap:
             own, x = cells[rows], amplitude[rows]
             rtol = self._rtol[own]
             self._start(own, x, rtol)
-            run_to(self._flow, self._states, self._clocks, own, RISING, FALLING)
+            run_turn(self._flow, self._states, self._clocks, own)
             ending = self._clocks["ending"][own]
             returned = ending == Ending.AT_SECTION
             gain = np.where(returned, -self._states[own, LOG_PREY] - x, np.nan)
