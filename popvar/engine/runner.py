@@ -18,7 +18,7 @@ from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
 POLL_SECONDS = 0.2
-SECONDS_TO_START_A_JOURNAL = 0.5
+SECONDS_TO_START_A_JOURNAL = 5.0
 
 
 class Observer:
@@ -66,7 +66,9 @@ def produce(
         if output is not None:
             raise
         # Another experiment may have taken the default name just now; its journal will tell.
-        time.sleep(SECONDS_TO_START_A_JOURNAL)
+        deadline = time.monotonic() + SECONDS_TO_START_A_JOURNAL
+        while not destination.occupants(path) and time.monotonic() < deadline:
+            time.sleep(0.05)
         if (other := output_path(job, output, force)) == path:
             raise
     return reuse_or_write(other)
