@@ -43,7 +43,8 @@ def _decode(content: bytes, place: Place) -> str:
             # Reading it all as Windows-1252 would silently garble the parts that are UTF-8.
             if encoding == "utf-8" and b"\0" not in content and _has_utf8_letters(content):
                 line = Place(place.source, content.count(b"\n", 0, error.start) + 1)
-                raise line.error("mixes UTF-8 with another encoding; retype this line") from None
+                fault = "mixes UTF-8 with another encoding, or is in an unknown one"
+                raise line.error(f"{fault}; save it as UTF-8") from None
             continue
         if "\0" not in text:
             # DOS tools end a file with Ctrl-Z, and joined files have marks in the middle.

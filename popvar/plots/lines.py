@@ -32,35 +32,24 @@ class Lines:
         """One output on each panel, at that panel's levels. Returns its entries for the legend."""
         name, against = self.plan.outputs[index], self.plan.against[index]
         is_profile = self._is_profile(index)
-        shown: tuple[list[Array], list[Array]] = ([], [])
+        across, upward = ("y", "x") if is_profile else ("x", "y")
         legend: dict[str, Artist] = {}
         for panel, fixed in panels:
+            xs, ys = [], []
             for rank, levels in enumerate(self._hues()):
                 at = {**fixed, **levels}
-                y = self._read(name, at)
-                x = self._read(against, at) if against else self._places[:, None]
-                has_band = self._draw_line(panel, x, y, rank, index)
-                shown[0].append(x)
-                shown[1].append(y)
+                xs.append(self._read(against, at) if against else self._places[:, None])
+                ys.append(self._read(name, at))
+                if self._draw_line(panel, xs[-1], ys[-1], rank, index):
+                    legend["± 1 SD"] = Patch(color=GREY, alpha=0.6, linewidth=0)
                 if self.plan.hue and len(self._hues()) <= FEW:
                     text = self.cube.level_text(self.plan.hue, levels[self.plan.hue])
                     legend[text] = Line2D([], [], **self._look(rank))
-                if has_band:
-                    legend["± 1 SD"] = Patch(color=GREY, alpha=0.6, linewidth=0)
-        across, upward = ("y", "x") if is_profile else ("x", "y")
-        for panel, _ in panels:
             if against:
-                self._mark_output(panel, across, against, shown[0])
+                self._mark_output(panel, across, against, xs)
             else:
-                if self.plan.along in self.cube.result.attrs["run_axes"].split():
-                    # Show the whole sweep, also where the output does not exist.
-                    ends = np.column_stack([self._places, self._places])
-                    panel.update_datalim(ends, updatey=False)
-                    panel.autoscale_view()
-                scales.mark_dimension(panel, across, self.cube, self.plan.along, self.log)
-            self._mark_output(panel, upward, name, shown[1])
-            if is_profile:
-                panel.set_ylim(self._places.max(), self._places.min())
+                self._mark_along(panel, across)
+            self._mark_output(panel, upward, name, ys)
         scales.share_if_alike([panel for panel, _ in panels], upward)
         return dict(sorted(legend.items(), key=lambda entry: isinstance(entry[1], Patch)))
 
@@ -131,6 +120,15 @@ class Lines:
             return False
         moves = np.sign(np.diff(y[:, 0]))
         return bool((moves[1:] * moves[:-1] < 0).sum() > 30 and len(y) > 100)
+
+    def _mark_along(self, panel: Any, letter: str) -> None:
+        if self.plan.along in self.cube.result.attrs["run_axes"].split():
+            # Show the whole sweep, also where the output does not exist.
+            panel.update_datalim(np.column_stack([self._places, self._places]), updatey=False)
+            panel.autoscale_view()
+        scales.mark_dimension(panel, letter, self.cube, self.plan.along, self.log)
+        if letter == "y":
+            panel.set_ylim(self._places.max(), self._places.min())
 
     def _mark_output(self, panel: Any, letter: str, name: str, shown: list[Array]) -> None:
         axis = getattr(panel, f"{letter}axis")

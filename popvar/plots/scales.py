@@ -54,6 +54,8 @@ def set_log(panel: Any, letter: str, values: Sequence[Array]) -> None:
 def share_if_alike(panels: Sequence[Any], letter: str) -> None:
     """Give panels one scale, unless that would squash one of them."""
     axes = [getattr(panel, f"{letter}axis") for panel in panels]
+    if len({axis.get_scale() for axis in axes}) > 1:
+        return
     limits = np.array([getattr(panel, f"get_{letter}lim")() for panel in panels])
     spans = axes[0].get_transform().transform(limits.ravel()).reshape(limits.shape)
     if np.ptp(spans, axis=1).min() > 0.3 * np.ptp(spans):

@@ -194,3 +194,9 @@ def test_the_command_refuses_what_it_cannot_draw_and_draws_old_files():
 def test_feeding_trials_have_figures(command, words):
     cli("feeding", command, "example", "--plot", "fig.svg")
     assert words in Path("fig.svg").read_text() and "Synthetic" in Path("fig.svg").read_text()
+
+
+def test_a_crash_gets_a_log_scale_and_its_calm_neighbour_does_not():
+    result = result_of({"model": "morozov-cohorts", "sweep": {"b": [0, 0.06]}})
+    calm, crash = drawn(result, y=("prey",), col="b")[0]
+    assert (calm.get_yscale(), crash.get_yscale()) == ("linear", "log")
