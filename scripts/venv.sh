@@ -40,6 +40,8 @@ ensure_venv() {
         "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
             --only-binary heyoka --constraint scripts/pins.txt \
             --editable ".${extra:+[$extra]}" || exit
+        # An editable install has no bytecode, and some machines forbid writing it on import.
+        "$venv/bin/python" -m compileall -q popvar || true
         printf %s "$recipe" | tee "$venv/.installed-base" >"$stamp"
     ) 9<"$root/scripts/pins.txt" </dev/null >&2
 }
