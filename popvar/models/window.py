@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from popvar.models.block import Block
 from popvar.numerics.arrays import Array, Floats
 
@@ -19,6 +21,8 @@ ENDS = {
 
 AT_REST = ("equilibrium", "fixed_point")
 """The kinds of branch that a window has even if nothing bifurcates in it."""
+
+STABILITIES = ("none", "stable", "neutral", "unstable")
 
 POINT_LABELS = ("kind", "branch", "end")
 """What every traced point has besides its place and the model's outputs."""
@@ -48,3 +52,9 @@ class Trace:
     """A row for each point. Those left out are NaN, or the first category."""
     ends: tuple[str, str] | None = None
     """Keys of ENDS for the first and last point; None for a special point."""
+
+
+def stability_of(growth: Floats, error: Floats | float) -> Array:
+    """Indices into STABILITIES. Growth within `error` of 0 is neutral, and NaN is none."""
+    tests = {"neutral": abs(growth) <= error, "stable": growth < 0, "unstable": growth > 0}
+    return np.select(list(tests.values()), [STABILITIES.index(name) for name in tests])

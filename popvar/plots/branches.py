@@ -14,8 +14,9 @@ from popvar.numerics.arrays import Ints
 from popvar.plots import scales
 from popvar.plots.cube import Cube
 from popvar.plots.style import BLUE, VERMILION, add_legend, labelled, new_figure
+from popvar.results.branches import point_columns, split_points
 from popvar.results.result import Runs
-from popvar.results.tables import Columns, named
+from popvar.results.tables import Columns
 
 DASHES = ("solid", "dashed", (0, (5, 1.5, 1, 1.5)), "dotted")
 MARK_SHAPES = "soD^"
@@ -56,7 +57,7 @@ def branch_figure(runs: Runs, choices: PlotChoices, title: str) -> Figure:
 
 def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> dict[str, Artist]:
     """Return the entries for a legend."""
-    points = {name: named(runs, name, range(runs.count)) for name in runs.scalars}
+    points = point_columns(runs)
     is_plane, legend = len(runs.window_axes) == 2, {}
     at_rest = np.isin(points["kind"], list(AT_REST))
     rest_outputs = [name for name in ys if np.isfinite(points[name][at_rest]).any()]
@@ -87,14 +88,9 @@ def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> dict[str, Ar
 
 def _parts(points: Columns) -> Iterator[tuple[Ints, bool]]:
     """The rows of each branch, and then of each special point."""
-    special = np.ones(len(points["kind"]), dtype=bool)
-    for number in np.unique(points["branch"]):
-        ends = np.flatnonzero((points["branch"] == number) & (points["end"] != "none"))
-        if ends.size:
-            special[ends[0] : ends[-1] + 1] = False
-            yield np.arange(ends[0], ends[-1] + 1), False
-    for row in np.flatnonzero(special):
-        yield np.array([row]), True
+    branches, special = split_points(points)
+    yield from ((rows, False) for rows in branches)
+    yield from ((np.array([row]), True) for row in special)
 
 
 def _by_stability(

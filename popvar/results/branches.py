@@ -3,6 +3,7 @@
 import numpy as np
 
 from popvar.models.window import AT_REST
+from popvar.numerics.arrays import Ints
 from popvar.results.result import Runs
 from popvar.results.summary import aligned, number_text
 from popvar.results.tables import Columns, named
@@ -12,25 +13,22 @@ DIGITS = 7
 
 def branch_table(runs: Runs) -> str:
     """A row for each branch, then one for each special point."""
-    points = _columns(runs)
-    special = np.ones(runs.count, dtype=bool)
+    points = point_columns(runs)
+    branch_rows, special = split_points(points)
     place = ", ".join(runs.window_axes)
     branches = [["branch", "kind", "points", f"from ({place})", "end", f"to ({place})", "end"]]
-    for number in np.unique(points["branch"]):
-        ends = np.flatnonzero((points["branch"] == number) & (points["end"] != "none"))
-        if ends.size:
-            first, last = ends[0], ends[-1]
-            special[first : last + 1] = False
-            branches.append([str(number), points["kind"][first], f"{last + 1 - first:,}"])
-            for row in (first, last):
-                branches[-1] += [", ".join(_place(runs, points, row)), points["end"][row]]
+    for rows in branch_rows:
+        first, last = rows[0], rows[-1]
+        branches.append([str(points["branch"][first]), points["kind"][first], f"{len(rows):,}"])
+        for row in (first, last):
+            branches[-1] += [", ".join(_place(runs, points, row)), points["end"][row]]
     parts = [aligned(branches)] if branches[1:] else []
-    if special.any():
+    if special.size:
         headline = [name for name in runs.result.attrs["headline"].split() if name in points]
         leading = [name for name in headline if np.isfinite(points[name][special]).any()]
         header = ["branch", "kind", *runs.window_axes, *leading]
-        rows = zip(*(points[name][special] for name in header), strict=True)
-        parts.append(aligned([header, *([number_text(v, DIGITS) for v in row] for row in rows)]))
+        cells = zip(*(points[name][special] for name in header), strict=True)
+        parts.append(aligned([header, *([number_text(v, DIGITS) for v in row] for row in cells)]))
     if note := calm_note(runs):
         parts.append([note])
     return "\n\n".join("\n".join(lines) for lines in parts) + "\n"
@@ -52,7 +50,7 @@ def calm_note(runs: Runs) -> str | None:
 
 
 def stall_warnings(runs: Runs) -> list[str]:
-    points, warnings = _columns(runs), []
+    points, warnings = point_columns(runs), []
     for row in np.flatnonzero(points["end"] == "stalled").tolist():
         place = zip(runs.window_axes, _place(runs, points, row), strict=True)
         warnings.append(
@@ -62,8 +60,19 @@ def stall_warnings(runs: Runs) -> list[str]:
     return warnings
 
 
-def _columns(runs: Runs) -> Columns:
+def point_columns(runs: Runs) -> Columns:
     return {name: named(runs, name, range(runs.count)) for name in runs.scalars}
+
+
+def split_points(points: Columns) -> tuple[list[Ints], Ints]:
+    """The rows of each branch, and those of the special points."""
+    branches, special = [], np.ones(len(points["kind"]), dtype=bool)
+    for number in np.unique(points["branch"]):
+        ends = np.flatnonzero((points["branch"] == number) & (points["end"] != "none"))
+        if ends.size:
+            branches.append(np.arange(ends[0], ends[-1] + 1))
+            special[branches[-1]] = False
+    return branches, np.flatnonzero(special)
 
 
 def _place(runs: Runs, points: Columns, row: int) -> list[str]:

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from popvar.models.karev_map import homogeneous
-from popvar.models.karev_map.continuation_declaration import STABILITIES
-from popvar.models.window import Trace, Window
+from popvar.models.window import Trace, Window, stability_of
 from popvar.numerics.arrays import Array, Floats, Mask
 from popvar.numerics.curve_search import STRAIGHTNESS, Box, curves_through, smooth_equations
 from popvar.numerics.curves import End
@@ -154,7 +153,8 @@ def _size(root: int, a: Floats, gamma: Floats) -> Floats:
 def _describe(root: int, a: Floats, gamma: Floats) -> dict[str, Array]:
     size = _size(root, a, gamma)
     multiplier = 1 + (2 * gamma / size - 1) / size
-    excess = abs(multiplier) - 1
-    tests = {"neutral": abs(excess) < 1e-7, "stable": excess < 0, "unstable": excess > 0}
-    stability = np.select(list(tests.values()), [STABILITIES.index(name) for name in tests])
-    return {"stability": stability, "N": size, "multiplier": multiplier}
+    return {
+        "stability": stability_of(abs(multiplier) - 1, 1e-7),
+        "N": size,
+        "multiplier": multiplier,
+    }

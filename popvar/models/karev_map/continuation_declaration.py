@@ -2,8 +2,7 @@
 
 from popvar.models.contract import Analysis, Output
 from popvar.models.karev_map.regime_declaration import COUNTS, SIMULATION_ONLY
-
-STABILITIES = ("none", "stable", "neutral", "unstable")
+from popvar.models.window import STABILITIES
 
 CONTINUATION = Analysis(
     name="continuation",

@@ -7,10 +7,9 @@ import numpy as np
 
 from popvar.models.block import Block
 from popvar.models.predator_prey.community import Community
-from popvar.models.predator_prey.declarations import STABILITIES
 from popvar.models.predator_prey.equations import log_flow
 from popvar.models.predator_prey.equilibrium import equilibrium_densities
-from popvar.models.window import Trace, Window
+from popvar.models.window import Trace, Window, stability_of
 from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.bifurcations import Branch, Portrait
 from popvar.numerics.curve_search import Box
@@ -78,7 +77,7 @@ def _describe(portrait: Portrait, branch: Branch) -> dict[str, Array]:
     leading, _, frequency = portrait.spectrum(points).T
     outputs = {"eq_prey": prey, "eq_predator": predator, "eig_real": leading}
     if branch.kind == "equilibrium":
-        return outputs | {"stability": _stability(leading, 1e-10)}
+        return outputs | {"stability": stability_of(leading, 1e-10)}
     if branch.amplitudes is None:
         hopf = {"frequency": frequency, "lyapunov_coefficient": portrait.first_lyapunov(points)}
         return outputs | hopf | {"period": 2 * np.pi / frequency}
@@ -101,10 +100,5 @@ def _describe(portrait: Portrait, branch: Branch) -> dict[str, Array]:
         "multiplier": size,
         "floquet_real": parts[:, 0::2],
         "floquet_imag": parts[:, 1::2],
-        "stability": _stability(size - 1, np.where(at_fold, 1e-2, 1e-7)),
+        "stability": stability_of(size - 1, np.where(at_fold, 1e-2, 1e-7)),
     }
-
-
-def _stability(growth: Floats, error: Floats | float) -> Array:
-    tests = {"neutral": abs(growth) <= error, "stable": growth < 0, "unstable": growth > 0}
-    return np.select(list(tests.values()), [STABILITIES.index(name) for name in tests])

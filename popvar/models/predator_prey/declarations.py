@@ -3,6 +3,7 @@
 from popvar.models import kinds
 from popvar.models.block import Block
 from popvar.models.contract import Dimension, Output, Parameter, Status
+from popvar.models.window import STABILITIES
 
 BIOMASS = "ug L-1"
 RATE = kinds.number(0, 1e6)
@@ -67,7 +68,6 @@ EQUILIBRIUM_STATUSES = (NO_EQUILIBRIUM,)
 SIMULATE_STATUSES = (NO_START, UNBOUNDED, COLLAPSED, STEP_LIMIT)
 
 KINDS = ("hopf", "generalized_hopf", "fold_of_cycles", "equilibrium", "cycle")
-STABILITIES = ("none", "stable", "neutral", "unstable")
 FLOQUET = Dimension("floquet", "1", "rank of a multiplier, by size", span=lambda _: (1, 3, 3))
 CONTINUATION = (
     Output("stability", "", "of the equilibrium or cycle on the branch", categories=STABILITIES),
