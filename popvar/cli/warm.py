@@ -26,7 +26,7 @@ def warm(
         model = build_experiment(*read_config_or_model(source, mistakes), {}, mistakes).model
         chosen[model.name] = model
 
-    from popvar.numerics.jit import CACHE_FAILURES, cache_root
+    from popvar.numerics.simd.jit import CACHE_FAILURES, cache_root
 
     advice = "so every run will compile again; set POPVAR_CACHE_DIR to a folder that you can write"
     root = cache_root()

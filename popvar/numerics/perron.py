@@ -4,7 +4,7 @@ import numpy as np
 from numba import types
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import kernel
+from popvar.numerics.simd.jit import kernel
 
 ITERATIONS = 25
 """Each gains about 11 digits, which a tail of 1e-250 needs."""

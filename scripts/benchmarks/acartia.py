@@ -14,7 +14,7 @@ from popvar.models.richmond_acartia import MODEL
 from popvar.models.richmond_acartia.growth import POOL, grow_through_stage
 from popvar.models.richmond_acartia.parameters import CURVES
 from popvar.numerics.arrays import Array
-from popvar.numerics.jit import OPTIONS
+from popvar.numerics.simd.jit import OPTIONS
 
 TREATMENTS = [
     {**MODEL.defaults, "cv": cv, "mortality_curve": curve, "mortality_level": level}

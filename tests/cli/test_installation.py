@@ -29,7 +29,7 @@ def test_a_wheel_carries_the_configs(tmp_path):
 def test_an_edited_callee_never_runs_stale(tmp_path):
     Path("toy").mkdir()
     Path("toy/outer.py").write_text(
-        "from popvar.numerics.jit import kernel\nfrom toy.inner import inner\n"
+        "from popvar.numerics.simd.jit import kernel\nfrom toy.inner import inner\n"
         "@kernel('i8()')\ndef outer():\n    return inner()\n"
     )
     program = "from toy.outer import outer; print(outer(), len(outer.stats.cache_hits))"
@@ -37,7 +37,7 @@ def test_an_edited_callee_never_runs_stale(tmp_path):
     printed = []
     for value in (1, 1, 2):
         Path("toy/inner.py").write_text(
-            f"from popvar.numerics.jit import helper\n@helper\ndef inner():\n    return {value}\n"
+            f"from popvar.numerics.simd.jit import helper\n@helper\ndef inner():\n    return {value}\n"
         )
         shutil.rmtree("toy/__pycache__", ignore_errors=True)
         printed += subprocess.check_output([sys.executable, "-c", program], env=environment).split()
@@ -48,7 +48,7 @@ def test_an_upgrade_of_numerics_never_runs_stale(tmp_path):
     copy_of_package()
     Path("own").mkdir()
     Path("own/toy.py").write_text(
-        "from popvar.numerics.jit import kernel\nfrom popvar.numerics.release import NUMBER\n"
+        "from popvar.numerics.simd.jit import kernel\nfrom popvar.numerics.release import NUMBER\n"
         "print(kernel('i8()')(lambda: NUMBER)())\n"
     )
     environment = os.environ | {"POPVAR_CACHE_DIR": "cache", "PYTHONPATH": str(tmp_path / "site")}

@@ -23,7 +23,7 @@ CHEAPEST = ["sweep", "karev-map", "--analysis", "regime"]
 # Root obeys permissions once it has lost the capability to override them.
 UNPRIVILEGED = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] * (os.getuid() == 0)
 TOY = """
-from popvar.numerics.jit import kernel
+from popvar.numerics.simd.jit import kernel
 
 def times(factor):
     return kernel("i8(i8)")(lambda x: factor * x)
@@ -157,7 +157,7 @@ def test_warm_says_where_the_cache_is_and_checks_its_arguments():
 
 def test_warm_reaches_every_module_that_compiles():
     reached = set().union(*map(compile_model, MODELS.values()))
-    assert "popvar.numerics.stiff" in reached, "it is imported only inside a function"
+    assert "popvar.numerics.ode.stiff" in reached, "it is imported only inside a function"
     compilers = {"kernel", "callback", "right_hand_side"}
     for path in (ROOT / "popvar").rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_bytes()))

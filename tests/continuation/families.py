@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from popvar.numerics.bifurcations import Portrait
-from popvar.numerics.curve_search import Box
-from popvar.numerics.family import Orbiting, Systems
-from popvar.numerics.flow import Flow, right_hand_side
-from popvar.numerics.lanes import exp
+from popvar.numerics.continuation.bifurcations import Portrait
+from popvar.numerics.continuation.curve_search import Box
+from popvar.numerics.continuation.family import Orbiting, Systems
+from popvar.numerics.ode.flow import Flow, right_hand_side
+from popvar.numerics.simd.lanes import exp
 
 LAG = 0.01
 """The decay rate of a third variable, so slow that only Newton's method can settle it."""

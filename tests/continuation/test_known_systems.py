@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
 
-from popvar.numerics.curve_search import Box, scan_points, smooth_equations, zero_curves
-from popvar.numerics.curves import End
-from popvar.numerics.one_parameter import bifurcation_diagram
-from popvar.numerics.two_parameters import bifurcation_curves
+from popvar.numerics.continuation.curve_search import (
+    Box,
+    scan_points,
+    smooth_equations,
+    zero_curves,
+)
+from popvar.numerics.continuation.curves import End
+from popvar.numerics.continuation.one_parameter import bifurcation_diagram
+from popvar.numerics.continuation.two_parameters import bifurcation_curves
 from tests.continuation.families import LAG, bautin, rosenzweig_macarthur
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 from popvar.feeding.repeatability import TRUNCATION, cv_before_truncation
 from popvar.feeding.trials import Trials
 from popvar.feeding.variability import variability
-from popvar.numerics.random import CENTRAL_LIMIT
+from popvar.numerics.simd.random import CENTRAL_LIMIT
 
 
 def analyse(rates, **options):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from popvar.numerics.flow import Flow, new_clocks, right_hand_side
-from popvar.numerics.integrator import integrate
-from popvar.numerics.lanes import exp
+from popvar.numerics.ode.flow import Flow, new_clocks, right_hand_side
+from popvar.numerics.ode.integrator import integrate
+from popvar.numerics.simd.lanes import exp
 
 
 def _oscillator(size, shared, cell, state, slope):

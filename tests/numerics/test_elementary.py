@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from popvar.numerics import elementary
-from popvar.numerics.jit import helper
+from popvar.numerics.simd import elementary
+from popvar.numerics.simd.jit import helper
 
 TINY, HUGE = 5e-324, np.finfo(float).max
 SPECIAL = [0.0, -0.0, 1.0, -1.0, TINY, -TINY, HUGE, -HUGE, np.inf, -np.inf, np.nan]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import DOP853, solve_ivp
 
-from popvar.numerics.flow import Ending, Section, new_clocks
-from popvar.numerics.integrator import integrate
+from popvar.numerics.ode.flow import Ending, Section, new_clocks
+from popvar.numerics.ode.integrator import integrate
 from tests.numerics.flows import growths, oscillators, run
 
 both_methods = pytest.mark.parametrize("stiff", [False, True], ids=["lanes", "stiff"])

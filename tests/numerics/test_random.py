@@ -1,8 +1,8 @@
 import numpy as np
 from scipy import stats
 
-from popvar.numerics import random
-from popvar.numerics.jit import helper
+from popvar.numerics.simd import random
+from popvar.numerics.simd.jit import helper
 
 
 @helper

@@ -8,8 +8,13 @@ import numpy as np
 from popvar.models.karev_map import homogeneous
 from popvar.models.window import Trace, Window, stability_of
 from popvar.numerics.arrays import Array, Floats, Mask
-from popvar.numerics.curve_search import STRAIGHTNESS, Box, curves_through, smooth_equations
-from popvar.numerics.curves import End
+from popvar.numerics.continuation.curve_search import (
+    STRAIGHTNESS,
+    Box,
+    curves_through,
+    smooth_equations,
+)
+from popvar.numerics.continuation.curves import End
 
 BOUNDARIES = {"fold": homogeneous.fold, "flip": homogeneous.flip, "crisis": homogeneous.crisis}
 REASONS = {

@@ -7,7 +7,7 @@ over the distance z from that peak, so that their accuracy does not depend on t.
 import math
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import helper, kernel
+from popvar.numerics.simd.jit import helper, kernel
 
 # Terms whose log is this far below the peak's are lost in rounding.
 DEPTH = 40.0

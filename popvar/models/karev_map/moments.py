@@ -8,7 +8,7 @@ import math
 from popvar.models.karev_map import lognormal
 from popvar.models.karev_map.laws import BETA, GAMMA, LOGNORMAL, UNIFORM
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.jit import helper
 
 Law = tuple[float, float, float, float]
 

@@ -10,9 +10,9 @@ import numpy as np
 from numba import types
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import LN2, ROUNDER
-from popvar.numerics.jit import inline, kernel
-from popvar.numerics.lanes import (
+from popvar.numerics.simd.elementary import LN2, ROUNDER
+from popvar.numerics.simd.jit import inline, kernel
+from popvar.numerics.simd.lanes import (
     WIDTH,
     Lanes,
     bits_set,

@@ -9,7 +9,7 @@ from popvar.models.block import Block, Outputs
 from popvar.models.karev_map.laws import laws_of
 from popvar.models.karev_map.moments import log_mean_f, mean_and_variance
 from popvar.numerics.arrays import Floats, Ints, Mask
-from popvar.numerics.jit import helper, kernel
+from popvar.numerics.simd.jit import helper, kernel
 
 SERIES = ("N", "mean_f", "mean_a", "var_a")
 LOG_LARGEST = math.log(sys.float_info.max)

@@ -30,7 +30,7 @@ from popvar.models.morozov_column.equations import (
 from popvar.models.morozov_column.mesh import PLACE, VECTORS
 from popvar.models.morozov_column.newton import correct
 from popvar.numerics.arrays import Floats, Ints
-from popvar.numerics.jit import helper, kernel
+from popvar.numerics.simd.jit import helper, kernel
 
 FARTHEST = 1e8
 """The search ends at so many times the density at which the model stops being scale-free."""

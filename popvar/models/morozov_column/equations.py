@@ -19,7 +19,7 @@ from popvar.models.morozov_column.mesh import (
     WEIGHT,
 )
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import kernel
+from popvar.numerics.simd.jit import kernel
 
 VECTOR, MATRIX, STACK = types.float64[::1], types.float64[:, ::1], types.float64[:, :, ::1]
 

@@ -14,7 +14,7 @@ from popvar.models.morozov_column.equations import (
 )
 from popvar.models.morozov_column.mesh import VECTORS, WEIGHT
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.jit import helper
 
 
 @helper

@@ -10,7 +10,7 @@ from popvar.models.block import Block, Outputs, groups
 from popvar.models.morozov_column.equations import MATRIX, STACK, VECTOR
 from popvar.models.morozov_column.mesh import BARYCENTRIC, NODE, STRETCH, VECTORS, Mesh, mesh_of
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import kernel
+from popvar.numerics.simd.jit import kernel
 
 MOST_NUMBERS = 1 << 20
 """Bounds the Jacobians that are held at once."""

@@ -13,7 +13,7 @@ from popvar.models.predator_prey.equilibrium import (
 from popvar.models.predator_prey.regime import classify
 from popvar.models.predator_prey.series import Swaps, simulate
 from popvar.numerics.arrays import Floats
-from popvar.numerics.flow import Ending, new_clocks
+from popvar.numerics.ode.flow import Ending, new_clocks
 
 PUSH = 1.05
 

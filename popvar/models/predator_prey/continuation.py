@@ -11,11 +11,11 @@ from popvar.models.predator_prey.equations import log_flow
 from popvar.models.predator_prey.equilibrium import equilibrium_densities
 from popvar.models.window import Trace, Window, stability_of
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.bifurcations import Branch, Portrait
-from popvar.numerics.curve_search import Box
-from popvar.numerics.family import Orbiting, Systems
-from popvar.numerics.one_parameter import bifurcation_diagram
-from popvar.numerics.two_parameters import bifurcation_curves
+from popvar.numerics.continuation.bifurcations import Branch, Portrait
+from popvar.numerics.continuation.curve_search import Box
+from popvar.numerics.continuation.family import Orbiting, Systems
+from popvar.numerics.continuation.one_parameter import bifurcation_diagram
+from popvar.numerics.continuation.two_parameters import bifurcation_curves
 
 Communities = Callable[[Block], Iterable[tuple[Ints, Community]]]
 """A model's rows in groups, each with its coefficients. Rows that have none are left out."""

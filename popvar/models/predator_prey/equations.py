@@ -4,9 +4,9 @@ import numpy as np
 
 from popvar.models.predator_prey.community import Community
 from popvar.numerics.arrays import Floats
-from popvar.numerics.flow import Flow, right_hand_side
-from popvar.numerics.jit import inline
-from popvar.numerics.lanes import Lanes, Rows, exp, less_product, rows_from, spread
+from popvar.numerics.ode.flow import Flow, right_hand_side
+from popvar.numerics.simd.jit import inline
+from popvar.numerics.simd.lanes import Lanes, Rows, exp, less_product, rows_from, spread
 
 CEILING = 1e100
 # Without a carrying capacity, an orbit that passes these multiples of the equilibrium is unbounded.

@@ -11,8 +11,8 @@ from popvar.models.predator_prey.community import Community
 from popvar.models.predator_prey.equations import LOG_PREY, log_flow
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.numerics.arrays import Floats, Ints, Mask
-from popvar.numerics.flow import Ending, new_clocks
-from popvar.numerics.orbits import MOST_STEPS, measure_cycles, run_turn
+from popvar.numerics.continuation.orbits import MOST_STEPS, measure_cycles, run_turn
+from popvar.numerics.ode.flow import Ending, new_clocks
 
 FINEST_RTOL, COARSEST_RTOL = 1e-11, 1e-5
 NOISE = 100 * FINEST_RTOL

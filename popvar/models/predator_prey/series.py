@@ -8,10 +8,10 @@ from numba import types
 from popvar.models.predator_prey.community import Community
 from popvar.models.predator_prey.equations import ATTACK, density_flow
 from popvar.numerics.arrays import Array, Floats, Ints, Seeds
-from popvar.numerics.flow import Ending
-from popvar.numerics.integrator import integrate
-from popvar.numerics.jit import kernel
-from popvar.numerics.random import uniform
+from popvar.numerics.ode.flow import Ending
+from popvar.numerics.ode.integrator import integrate
+from popvar.numerics.simd.jit import kernel
+from popvar.numerics.simd.random import uniform
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from popvar.models.richmond_acartia.runs import GROWTH_CONSTANTS, HOURS_PER_DAY,
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.traits import TRAITS
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.random import CENTRAL_LIMIT
+from popvar.numerics.simd.random import CENTRAL_LIMIT
 
 TARGET_SURVIVAL = 0.1
 CONDITIONS = {"low": (12.0, 500.0), "high": (24.0, 1000.0)}

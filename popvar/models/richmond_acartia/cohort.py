@@ -16,8 +16,8 @@ from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record
 from popvar.models.richmond_acartia.tally import ADULT, HOURLY, TOTALS, count_laying
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.elementary import at_least, at_most, bits_of, exp, log_of_normal
-from popvar.numerics.jit import helper, kernel
+from popvar.numerics.simd.elementary import at_least, at_most, bits_of, exp, log_of_normal
+from popvar.numerics.simd.jit import helper, kernel
 
 REGROUP_STAGES = (0, 2, 4, 6, 8, 10, ADULT)
 """The order ages slowly, and to renew it at every stage costs more than the idle lanes do."""

@@ -17,10 +17,10 @@ from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record
 from popvar.models.richmond_acartia.tally import ADULT
 from popvar.models.richmond_acartia.traits import KAPPA_STREAM, draw_around
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.elementary import exp, log_of_normal
-from popvar.numerics.jit import helper, inline, kernel
-from popvar.numerics.lanes import WIDTH, Rows
-from popvar.numerics.random import random_bits
+from popvar.numerics.simd.elementary import exp, log_of_normal
+from popvar.numerics.simd.jit import helper, inline, kernel
+from popvar.numerics.simd.lanes import WIDTH, Rows
+from popvar.numerics.simd.random import random_bits
 
 
 @kernel(types.void(from_dtype(RUN), types.int64, types.float64[::1]))

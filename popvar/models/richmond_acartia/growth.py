@@ -9,8 +9,8 @@ import numpy as np
 from popvar.models.richmond_acartia.runs import Record
 from popvar.models.richmond_acartia.traits import CHUNK
 from popvar.numerics.arrays import Array
-from popvar.numerics.elementary import at_least, exp, log
-from popvar.numerics.jit import helper, inline
+from popvar.numerics.simd.elementary import at_least, exp, log
+from popvar.numerics.simd.jit import helper, inline
 
 LANES = 32
 """Animals that step together: enough vectors to hide the latency of one hour's arithmetic."""

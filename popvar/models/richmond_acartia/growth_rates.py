@@ -4,8 +4,8 @@ import math
 
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import exp, log
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.elementary import exp, log
+from popvar.numerics.simd.jit import helper
 
 MAX_NEWTON_STEPS = 200
 

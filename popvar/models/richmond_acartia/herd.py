@@ -10,8 +10,8 @@ from popvar.models.richmond_acartia.growth import binomial_series, sum_series
 from popvar.models.richmond_acartia.physiology import saturation
 from popvar.models.richmond_acartia.runs import Record
 from popvar.numerics.arrays import Ints
-from popvar.numerics.jit import helper, inline
-from popvar.numerics.lanes import (
+from popvar.numerics.simd.jit import helper, inline
+from popvar.numerics.simd.lanes import (
     WIDTH,
     Lanes,
     Rows,

@@ -2,8 +2,8 @@
 
 from popvar.models.richmond_acartia.parameters import CURVES
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import at_least
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.elementary import at_least
+from popvar.numerics.simd.jit import helper
 
 CONSTANT, DECREASING, DOME, INCREASING = map(
     CURVES.index, ("constant", "decreasing", "dome", "increasing")

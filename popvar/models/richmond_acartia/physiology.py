@@ -4,8 +4,8 @@ import math
 
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import at_least, at_most, log_of_normal
-from popvar.numerics.jit import helper, inline
+from popvar.numerics.simd.elementary import at_least, at_most, log_of_normal
+from popvar.numerics.simd.jit import helper, inline
 
 # L = ln(LENGTH_SCALE) − ln(LOG_WEIGHT_LIMIT − ln W)
 LENGTH_SCALE = 8.45

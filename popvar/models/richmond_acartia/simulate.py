@@ -28,7 +28,7 @@ from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.tracks import track
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS, draw_traits
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.jit import kernel
+from popvar.numerics.simd.jit import kernel
 
 
 def simulate(block: Block, out: Outputs) -> None:

@@ -27,9 +27,9 @@ from popvar.models.richmond_acartia.water import (
     water_of,
 )
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.elementary import at_least
-from popvar.numerics.jit import helper, kernel
-from popvar.numerics.lanes import WIDTH, new_rows, rows_from, rows_of
+from popvar.numerics.simd.elementary import at_least
+from popvar.numerics.simd.jit import helper, kernel
+from popvar.numerics.simd.lanes import WIDTH, new_rows, rows_from, rows_of
 
 
 def step_runs(

@@ -10,7 +10,7 @@ from popvar.models.richmond_acartia.parameters import STAGES
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
 from popvar.models.richmond_acartia.tally import ADULT
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.jit import helper
 
 SUMMARY = np.dtype(
     [

@@ -5,7 +5,7 @@ import numpy as np
 from popvar.models.richmond_acartia.parameters import MOLTS, STAGES
 from popvar.models.richmond_acartia.runs import Record
 from popvar.numerics.arrays import Array
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.jit import helper
 
 ADULT = MOLTS
 

@@ -7,7 +7,7 @@ from popvar.models.richmond_acartia.physiology import fill_lengths, saturation
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, Record
 from popvar.models.richmond_acartia.tally import ADULT
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import helper
+from popvar.numerics.simd.jit import helper
 
 
 @helper

@@ -5,9 +5,9 @@ from numba import from_dtype, types
 
 from popvar.models.richmond_acartia.runs import RUN, Record
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import at_least
-from popvar.numerics.jit import helper, kernel
-from popvar.numerics.random import (
+from popvar.numerics.simd.elementary import at_least
+from popvar.numerics.simd.jit import helper, kernel
+from popvar.numerics.simd.random import (
     CENTRAL_LIMIT,
     central_normal_quantile,
     exponential,

@@ -8,8 +8,8 @@ from numba import from_dtype, types
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record
 from popvar.models.richmond_acartia.traits import FOOD_STREAM, TEMPERATURE_STREAM, draw_around
 from popvar.numerics.arrays import Floats
-from popvar.numerics.jit import helper, kernel
-from popvar.numerics.random import random_bits, uniform
+from popvar.numerics.simd.jit import helper, kernel
+from popvar.numerics.simd.random import random_bits, uniform
 
 TEMPERATURE, FOOD, PATCH = range(3)
 """The rows of a run's water. The cohort meets the food times the hour's patch factor."""

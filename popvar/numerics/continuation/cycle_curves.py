@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.bifurcations import (
+from popvar.numerics.continuation.bifurcations import (
     FINE_RTOL,
     REASONS,
     SIGNIFICANT_GROWTH,
     Branch,
     Portrait,
 )
-from popvar.numerics.curves import Curve, End, Equations
+from popvar.numerics.continuation.curves import Curve, End, Equations
 
 LOG_NUDGE = 0.004
 """Of the amplitude, for the slope of growth. Its error enters a fold's parameters squared."""

@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba import types
 
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.jit import callback, intrinsic, kernel
-from popvar.numerics.lanes import ROWS, WIDTH, get, new_rows, put, rows_from, rows_of
+from popvar.numerics.simd.jit import callback, intrinsic, kernel
+from popvar.numerics.simd.lanes import ROWS, WIDTH, get, new_rows, put, rows_from, rows_of
 
 SIGNATURE = types.void(types.intp, types.CPointer(types.float64), ROWS, ROWS, ROWS)
 

@@ -3,10 +3,10 @@
 import math
 
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.dop853 import interpolate
-from popvar.numerics.flow import Ending
-from popvar.numerics.jit import helper, inline
-from popvar.numerics.lanes import Rows, get, put
+from popvar.numerics.ode.dop853 import interpolate
+from popvar.numerics.ode.flow import Ending
+from popvar.numerics.simd.jit import helper, inline
+from popvar.numerics.simd.lanes import Rows, get, put
 
 # The rows of the lanes' own clocks. The state follows them.
 CELL, TIME, END, RTOL, STEPS_LEFT, STEP, SAMPLE, NEXT_SAMPLE = range(8)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from popvar.numerics import hopf, orbits
 from popvar.numerics.arrays import Floats, Ints
-from popvar.numerics.curve_search import Box
-from popvar.numerics.curves import End
-from popvar.numerics.family import Family, Systems, over_family
+from popvar.numerics.continuation import hopf, orbits
+from popvar.numerics.continuation.curve_search import Box
+from popvar.numerics.continuation.curves import End
+from popvar.numerics.continuation.family import Family, Systems, over_family
 
 FINE_RTOL, SCAN_RTOL = 1e-12, 1e-8
 MULTIPLIERS = 3

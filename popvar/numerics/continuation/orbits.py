@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.family import Orbiting
-from popvar.numerics.flow import Ending, Flow, Section, new_clocks
-from popvar.numerics.integrator import integrate
+from popvar.numerics.continuation.family import Orbiting
+from popvar.numerics.ode.flow import Ending, Flow, Section, new_clocks
+from popvar.numerics.ode.integrator import integrate
 
 RISING, FALLING = Section(-1, falling=False), Section(-1, falling=True)
 MOST_STEPS = 50_000

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.bifurcations import SCAN_RTOL, Branch, Portrait
-from popvar.numerics.curve_search import (
+from popvar.numerics.continuation.bifurcations import SCAN_RTOL, Branch, Portrait
+from popvar.numerics.continuation.curve_search import (
     MOST_HALVINGS,
     STRAIGHTNESS,
     root_between,
     scan_points,
     zero_curves,
 )
-from popvar.numerics.curves import Curve
-from popvar.numerics.cycle_curves import CycleSpace
-from popvar.numerics.two_parameters import ROUNDING
+from popvar.numerics.continuation.curves import Curve
+from popvar.numerics.continuation.cycle_curves import CycleSpace
+from popvar.numerics.continuation.two_parameters import ROUNDING
 
 SAMPLES = 201
 SMALLEST_CYCLE = 0.01

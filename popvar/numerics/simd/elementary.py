@@ -9,7 +9,7 @@ from typing import Any
 
 from numba import types
 
-from popvar.numerics.jit import inline, intrinsic
+from popvar.numerics.simd.jit import inline, intrinsic
 
 LN2 = math.log(2)
 # The high part ends in zero bits, so that its product with any binary exponent is exact.

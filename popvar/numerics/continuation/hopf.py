@@ -9,7 +9,7 @@ With A q = iω q, pᵀA = iω pᵀ, pᵀq = 1, and second and third derivatives 
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.family import Systems
+from popvar.numerics.continuation.family import Systems
 
 CIRCLE = np.exp(2j * np.pi * np.arange(16) / 16)
 RADIUS = 0.1

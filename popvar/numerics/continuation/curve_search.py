@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popvar.numerics.arrays import Floats, Mask
-from popvar.numerics.curves import Curve, Equations, trace
+from popvar.numerics.continuation.curves import Curve, Equations, trace
 
 STRAIGHTNESS = 2e-4
 """The largest relative gap between a chord and the curve, before a last halving quarters it."""

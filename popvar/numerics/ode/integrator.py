@@ -6,12 +6,11 @@ A lane that finishes takes the next cell, so a slow cell holds up no other.
 import numpy as np
 from numba import from_dtype, types
 
-from popvar.numerics import dop853
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.dop853 import END_STAGE, STAGES, TERMS
-from popvar.numerics.flow import CLOCK, FLOOR, Ending, Flow, Section, call
-from popvar.numerics.jit import inline, kernel
-from popvar.numerics.lane_io import (
+from popvar.numerics.ode import dop853
+from popvar.numerics.ode.dop853 import END_STAGE, STAGES, TERMS
+from popvar.numerics.ode.flow import CLOCK, FLOOR, Ending, Flow, Section, call
+from popvar.numerics.ode.lane_io import (
     ARRIVAL,
     CLOCK_ROWS,
     END,
@@ -29,7 +28,8 @@ from popvar.numerics.lane_io import (
     stop_at_section,
     take_samples,
 )
-from popvar.numerics.lanes import (
+from popvar.numerics.simd.jit import inline, kernel
+from popvar.numerics.simd.lanes import (
     WIDTH,
     LaneMask,
     Lanes,
@@ -70,7 +70,7 @@ def integrate(
     if times is None or samples is None:
         times, samples = np.empty(0), np.empty((len(states), 0, states.shape[1]))
     if flow.stiff:
-        from popvar.numerics.stiff import integrate_stiff
+        from popvar.numerics.ode.stiff import integrate_stiff
 
         for cell in cells:
             integrate_stiff(flow, cell, states[cell], clocks[cell], section, times, samples[cell])

@@ -3,8 +3,8 @@
 import numpy as np
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.bifurcations import REASONS, SCAN_RTOL, Branch, Portrait
-from popvar.numerics.curve_search import (
+from popvar.numerics.continuation.bifurcations import REASONS, SCAN_RTOL, Branch, Portrait
+from popvar.numerics.continuation.curve_search import (
     curves_through,
     root_between,
     scan_points,
@@ -12,8 +12,8 @@ from popvar.numerics.curve_search import (
     smooth_equations,
     zero_curves,
 )
-from popvar.numerics.curves import Equations
-from popvar.numerics.cycle_curves import CycleSpace
+from popvar.numerics.continuation.curves import Equations
+from popvar.numerics.continuation.cycle_curves import CycleSpace
 
 SCAN_SIDE = 64
 SMALLEST_FOLD = 0.1

@@ -16,8 +16,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.elementary import EXP_SERIES, LN2, LN2_HIGH, LN2_LOW, ROUNDER
-from popvar.numerics.jit import inline, intrinsic
+from popvar.numerics.simd.elementary import EXP_SERIES, LN2, LN2_HIGH, LN2_LOW, ROUNDER
+from popvar.numerics.simd.jit import inline, intrinsic
 
 WIDTH = 16
 

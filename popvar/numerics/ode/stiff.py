@@ -9,7 +9,7 @@ from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.flow import FLOOR, NEGLIGIBLE, Ending, Flow, Section
+from popvar.numerics.ode.flow import FLOOR, NEGLIGIBLE, Ending, Flow, Section
 
 # Some SciPy releases keep LSODA's state in globals.
 _ONE_AT_A_TIME = threading.Lock()

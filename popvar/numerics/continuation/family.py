@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.flow import Flow
+from popvar.numerics.ode.flow import Flow
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any
 from numba import types
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.flow import NEGLIGIBLE, call
-from popvar.numerics.jit import inline, intrinsic
-from popvar.numerics.lanes import (
+from popvar.numerics.ode.flow import NEGLIGIBLE, call
+from popvar.numerics.simd.jit import inline, intrinsic
+from popvar.numerics.simd.lanes import (
     DOUBLES,
     LANES,
     ROWS,

@@ -132,7 +132,7 @@ def _candidate_roots() -> Iterator[Path]:
 class _DiskCache(NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], variant: object) -> None:
         self._function, self._variant = function, variant
-        self._sources = (Path(__file__).parent, Path(inspect.getfile(function)).parent)
+        self._sources = (Path(__file__).parents[1], Path(inspect.getfile(function)).parent)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

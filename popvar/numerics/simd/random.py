@@ -9,8 +9,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from popvar.numerics.elementary import from_bits, log_of_normal, polynomial
-from popvar.numerics.jit import inline
+from popvar.numerics.simd.elementary import from_bits, log_of_normal, polynomial
+from popvar.numerics.simd.jit import inline
 
 GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 BITS_OF_ONE = np.uint64(0x3FF0000000000000)

@@ -1,0 +1,1 @@
+"""Following curves, and test functions for special points."""

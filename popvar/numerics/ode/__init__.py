@@ -1,0 +1,1 @@
+"""Flows, the explicit and the stiff stepper, and Poincaré sections."""

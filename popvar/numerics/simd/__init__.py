@@ -1,0 +1,1 @@
+"""The lane type, elementary functions, random numbers, compiling and its cache."""
