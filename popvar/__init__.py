@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from popvar.engine.api import run
     from popvar.experiment.experiment import Experiment
     from popvar.experiment.loading import load
-    from popvar.experiment.mistakes import InputError
+    from popvar.inputs.mistakes import InputError
     from popvar.results.result import Result, open
 
 # Imported on first use, so that `popvar --help` need not load NumPy.
 _HOMES = {
     "Experiment": "experiment.experiment",
-    "InputError": "experiment.mistakes",
+    "InputError": "inputs.mistakes",
     "Result": "results.result",
     "load": "experiment.loading",
     "open": "results.result",

@@ -24,9 +24,9 @@ def continuation(
     from popvar.experiment.axis_options import WINDOW_FORMS, parse_axes, read_ends
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config_or_model
-    from popvar.experiment.mistakes import Mistakes, Place
-    from popvar.experiment.nodes import Node
     from popvar.experiment.overrides import parse_assignments
+    from popvar.inputs.mistakes import Mistakes, Place
+    from popvar.inputs.nodes import Node
 
     mistakes = Mistakes()
     name, root = read_config_or_model(source, mistakes)

@@ -11,7 +11,7 @@ from typer import Argument, Option, Typer
 from popvar.cli.options import Form, Format, Plot, figure_path
 from popvar.cli.plot import announce
 from popvar.cli.streams import emit, say
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 
 app = Typer(
     help="Statistics of your own feeding measurements.",

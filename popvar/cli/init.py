@@ -12,8 +12,8 @@ def init(
 ) -> None:
     """Print a commented config to start from."""
     from popvar.experiment.loading import shipped_configs
-    from popvar.experiment.mistakes import InputError, shown, suggest
     from popvar.experiment.template import config_template
+    from popvar.inputs.mistakes import InputError, shown, suggest
     from popvar.models.registry import MODELS
 
     shipped = shipped_configs()

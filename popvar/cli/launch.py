@@ -16,9 +16,9 @@ from popvar.engine.job import Job
 from popvar.engine.runner import Observer, output_path
 from popvar.engine.tracing import refuse_to_split
 from popvar.experiment.experiment import Experiment
-from popvar.experiment.mistakes import InputError
 from popvar.experiment.plot_choices import PlotChoices
 from popvar.experiment.shard import parse_shard
+from popvar.inputs.mistakes import InputError
 from popvar.results.points import point_layout
 from popvar.results.result import Result, Runs
 from popvar.results.summary import aligned, size_text

@@ -31,7 +31,7 @@ from popvar.cli.completion import config_names, model_names, offer, shipped_name
 from popvar.cli.options import with_plot_values
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 
 app = typer.Typer(
     help="Run experiments on population models in which individuals differ.",

@@ -13,6 +13,6 @@ def models(
     """List the models and shipped configs, or one model's parameters and outputs."""
     from popvar.cli.reference import model_list, model_reference
     from popvar.experiment.config import model_named
-    from popvar.experiment.mistakes import Place
+    from popvar.inputs.mistakes import Place
 
     emit([model_reference(model_named(name, Place("models"))) if name else model_list()])

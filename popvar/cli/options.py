@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 
 
 class Form(StrEnum):

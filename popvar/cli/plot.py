@@ -47,8 +47,8 @@ def plot(
     quiet: options.Quiet = False,
 ) -> None:
     """Draw a result file's figure."""
-    from popvar.experiment.mistakes import InputError, shown
     from popvar.experiment.plot_choices import PlotChoices
+    from popvar.inputs.mistakes import InputError, shown
 
     selected = {}
     for option in select or []:

@@ -6,8 +6,8 @@ import textwrap
 from collections.abc import Iterable
 
 from popvar.experiment.loading import read_config, shipped_configs
-from popvar.experiment.mistakes import Mistakes
-from popvar.experiment.yaml_io import flow_text
+from popvar.inputs.mistakes import Mistakes
+from popvar.inputs.yaml_io import flow_text
 from popvar.models.contract import Model, Output
 from popvar.models.registry import MODELS
 

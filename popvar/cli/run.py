@@ -20,8 +20,8 @@ def run(
     """Run a config: write its result file and print a table."""
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config
-    from popvar.experiment.mistakes import Mistakes
     from popvar.experiment.overrides import parse_assignments
+    from popvar.inputs.mistakes import Mistakes
 
     mistakes = Mistakes()
     name, root = read_config(config, mistakes)

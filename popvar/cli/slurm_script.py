@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from popvar.experiment.mistakes import InputError, Mistakes, shown
+from popvar.inputs.mistakes import InputError, Mistakes, shown
 
 MOST_TASKS = 10_000
 """The merge gets the shards' short names as arguments: under 200 kB with their pointers."""

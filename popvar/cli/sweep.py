@@ -40,9 +40,9 @@ def sweep(
     from popvar.experiment.axis_options import parse_axes
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config_or_model
-    from popvar.experiment.mistakes import Mistakes, Place
-    from popvar.experiment.nodes import Node
     from popvar.experiment.overrides import parse_assignments
+    from popvar.inputs.mistakes import Mistakes, Place
+    from popvar.inputs.nodes import Node
 
     mistakes = Mistakes()
     name, root = read_config_or_model(source, mistakes)

@@ -17,7 +17,7 @@ def warm(
     from popvar.cli.compiling import compile_model
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config_or_model
-    from popvar.experiment.mistakes import Mistakes
+    from popvar.inputs.mistakes import Mistakes
     from popvar.models.registry import MODELS
 
     chosen = {}

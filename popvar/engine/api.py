@@ -13,7 +13,7 @@ from popvar.engine.pools import Pool, Threads
 from popvar.engine.runner import Observer, run_job
 from popvar.engine.tracing import refuse_to_split, trace_job
 from popvar.experiment.experiment import Experiment
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.result import Result
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from pathlib import Path
 from distributed import Client
 from distributed.versions import VersionMismatchWarning
 
-from popvar.experiment.mistakes import InputError, shown
+from popvar.inputs.mistakes import InputError, shown
 
 CONNECT_SECONDS = 5
 _ADDRESS = re.compile(r"(?:[a-z]+://)?(?:[\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})")

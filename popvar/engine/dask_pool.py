@@ -18,7 +18,7 @@ from popvar.engine.cutter import Task
 from popvar.engine.dask_worker import entry_point, recipe_of
 from popvar.engine.job import Job
 from popvar.engine.pools import Finished, next_result
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.provenance import code_version
 
 COUNT_SECONDS = 0.5

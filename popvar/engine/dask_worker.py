@@ -12,9 +12,9 @@ from typing import Any
 from popvar.engine.blas import one_blas_thread
 from popvar.engine.job import Job
 from popvar.experiment.config import build_experiment
-from popvar.experiment.mistakes import Mistakes
 from popvar.experiment.shard import parse_shard
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import Mistakes
+from popvar.inputs.yaml_io import parse_yaml
 
 MOST_JOBS = 8
 

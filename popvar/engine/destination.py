@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
 from popvar.results.journal import journal_key
 from popvar.results.lock import OutputBusy, locked

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from popvar.engine import destination
 from popvar.engine.runner import Observer
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.provenance import job_key
 from popvar.results.result import Result
 from popvar.results.shards import merged_pieces, ordered_shards, whole_layout

@@ -11,8 +11,8 @@ from popvar.engine.blas import one_blas_thread
 from popvar.engine.job import Job
 from popvar.engine.runner import POLL_SECONDS, Observer, produce
 from popvar.experiment.experiment import Experiment
-from popvar.experiment.mistakes import InputError
 from popvar.experiment.window_axes import window_of
+from popvar.inputs.mistakes import InputError
 from popvar.models.block import Block
 from popvar.models.window import Trace
 from popvar.numerics.arrays import Floats

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.nodes import Node, refuse_unknown
 from popvar.experiment.values import Target, assigned, checked, find_target, target_named
-from popvar.experiment.yaml_io import flow_text
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.nodes import Node, refuse_unknown
+from popvar.inputs.yaml_io import flow_text
 from popvar.models import kinds
 from popvar.models.contract import Model
 from popvar.models.kinds import Value

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable
 
-from popvar.experiment.mistakes import InputError, Mistakes, Place, shown
-from popvar.experiment.nodes import Node
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import InputError, Mistakes, Place, shown
+from popvar.inputs.nodes import Node
+from popvar.inputs.yaml_io import parse_yaml
 from popvar.models.kinds import is_number
 
 FORMS = "NAME=FROM:TO:NUM, NAME=FROM:TO:NUM:log or NAME=VALUE,VALUE,..."

@@ -6,13 +6,13 @@ from itertools import combinations
 from popvar.experiment.axes import Axis, read_axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
-from popvar.experiment.mistakes import InputError, Mistakes, Place, shown, suggest
-from popvar.experiment.nodes import Node, refuse_unknown
 from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.plot_choices import PlotChoices, plottable, read_plot
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
 from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
+from popvar.inputs.mistakes import InputError, Mistakes, Place, shown, suggest
+from popvar.inputs.nodes import Node, refuse_unknown
 from popvar.models import kinds
 from popvar.models.contract import Analysis, Model, Output
 from popvar.models.kinds import Value

@@ -9,7 +9,7 @@ from typing import Any
 
 from popvar.experiment.grid import Grid
 from popvar.experiment.plot_choices import PlotChoices
-from popvar.experiment.yaml_io import dump_yaml
+from popvar.inputs.yaml_io import dump_yaml
 from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.numerics.arrays import Array
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from popvar.experiment.config import build_experiment
 from popvar.experiment.experiment import Experiment
-from popvar.experiment.mistakes import InputError, Mistakes, Place, suggest
-from popvar.experiment.nodes import Node
-from popvar.experiment.text import read_text
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import InputError, Mistakes, Place, suggest
+from popvar.inputs.nodes import Node
+from popvar.inputs.text import read_text
+from popvar.inputs.yaml_io import parse_yaml
 from popvar.models.registry import MODELS
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from popvar.experiment.axes import has_cases
-from popvar.experiment.mistakes import Mistakes, Place, shown, suggest
-from popvar.experiment.nodes import Node
 from popvar.experiment.values import find_target
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import Mistakes, Place, shown, suggest
+from popvar.inputs.nodes import Node
+from popvar.inputs.yaml_io import parse_yaml
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind
 

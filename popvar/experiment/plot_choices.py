@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from popvar.experiment.mistakes import Mistakes, shown, suggest
-from popvar.experiment.nodes import Node, refuse_unknown
+from popvar.inputs.mistakes import Mistakes, shown, suggest
+from popvar.inputs.nodes import Node, refuse_unknown
 from popvar.models.contract import Model
 
 ROLES = ("x", "hue", "col", "row")

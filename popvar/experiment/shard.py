@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popvar.experiment.mistakes import InputError, shown
+from popvar.inputs.mistakes import InputError, shown
 from popvar.numerics.arrays import Ints
 
 MOST_SHARDS = 1_000_000_000

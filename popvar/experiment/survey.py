@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popvar.experiment.grid import Grid
-from popvar.experiment.mistakes import Mistakes, Place
+from popvar.inputs.mistakes import Mistakes, Place
 from popvar.models.contract import Analysis, Dimension, Output, Problem
 from popvar.numerics.arrays import Array
 

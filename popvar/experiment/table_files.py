@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.sheet import read_sheet
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.sheet import read_sheet
 from popvar.models.kinds import Kind
 
 

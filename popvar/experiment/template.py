@@ -2,7 +2,7 @@
 
 import textwrap
 
-from popvar.experiment.yaml_io import flow_text
+from popvar.inputs.yaml_io import flow_text
 from popvar.models.contract import Model, Parameter
 
 

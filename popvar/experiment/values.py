@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from popvar.experiment.mistakes import Mistakes, Place, shown, suggest
-from popvar.experiment.nodes import Node
 from popvar.experiment.table_files import names_a_file, table_rows
+from popvar.inputs.mistakes import Mistakes, Place, shown, suggest
+from popvar.inputs.nodes import Node
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind, Value
 

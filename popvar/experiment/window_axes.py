@@ -6,9 +6,9 @@ import numpy as np
 
 from popvar.experiment.axes import RANGE_KEYS, Axis, has_cases
 from popvar.experiment.grid import Grid
-from popvar.experiment.mistakes import InputError, Mistakes, Place, shown
-from popvar.experiment.nodes import Node, refuse_unknown
 from popvar.experiment.values import checked, target_named
+from popvar.inputs.mistakes import InputError, Mistakes, Place, shown
+from popvar.inputs.nodes import Node, refuse_unknown
 from popvar.models.block import Block
 from popvar.models.contract import Model
 from popvar.models.kinds import is_number

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from popvar.experiment.loading import shipped_configs
-from popvar.experiment.mistakes import shown
-from popvar.experiment.sheet import Sheet, read_sheet
 from popvar.feeding.labels import listed
+from popvar.inputs.mistakes import shown
+from popvar.inputs.sheet import Sheet, read_sheet
 from popvar.numerics.arrays import Floats
 
 Headings = Mapping[str, str | None]

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.sheet import Row, Sheet, is_summary
-from popvar.experiment.sheet_numbers import is_missing
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.sheet import Row, Sheet, is_summary
+from popvar.inputs.sheet_numbers import is_missing
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ISO_DATE = r"\d{4}([-/.])\d\d?\1\d\d?([ T]\d\d?:\d\d(:\d\d)?Z?)?"

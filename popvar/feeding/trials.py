@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.sheet import SUMMARY_LABELS, Row, Sheet
 from popvar.feeding.columns import Headings, heading_of, note_unused, open_table, rates_in, required
 from popvar.feeding.labels import in_order, labels_of, listed, note_lone
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.sheet import SUMMARY_LABELS, Row, Sheet
 from popvar.numerics.arrays import Floats
 
 EXAMPLE = "synthetic-feeding-trials.csv"

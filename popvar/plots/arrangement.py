@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from popvar.experiment.mistakes import InputError, shown, suggest
 from popvar.experiment.plot_choices import ROLES, PlotChoices
+from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.plots.cube import Cube
 
 FEW = 12

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from popvar.experiment.mistakes import InputError, shown, suggest
 from popvar.experiment.plot_choices import PlotChoices
+from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.models.window import AT_REST
 from popvar.numerics.arrays import Ints
 from popvar.plots import scales

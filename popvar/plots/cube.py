@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from popvar.experiment.mistakes import InputError, shown, suggest
+from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array, Ints
 from popvar.plots.style import labelled
 from popvar.results.result import Result

@@ -10,9 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from popvar.experiment.mistakes import InputError, Mistakes
 from popvar.experiment.plot_choices import PlotChoices, read_plot
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import InputError, Mistakes
+from popvar.inputs.yaml_io import parse_yaml
 from popvar.plots import scales
 from popvar.plots.arrangement import FEW, Arrangement, arrange
 from popvar.plots.branches import branch_figure, draw_branches

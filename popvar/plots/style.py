@@ -13,7 +13,7 @@ import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.files import replacing, write_fully
 
 # Okabe and Ito's colours, which colour-blind readers tell apart.

@@ -5,9 +5,9 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, StrictBool, ValidationError, model_validator
 
-from popvar.experiment.mistakes import InputError, Mistakes, shown, suggest
-from popvar.experiment.text import read_text
-from popvar.experiment.yaml_io import parse_yaml
+from popvar.inputs.mistakes import InputError, Mistakes, shown, suggest
+from popvar.inputs.text import read_text
+from popvar.inputs.yaml_io import parse_yaml
 
 FOLDER = Path(__file__).with_name("papers")
 

@@ -14,10 +14,10 @@ from popvar.engine.api import execute
 from popvar.engine.job import Job
 from popvar.engine.runner import Observer
 from popvar.experiment.loading import load, shipped_configs
-from popvar.experiment.mistakes import InputError, Mistakes, Place
-from popvar.experiment.nodes import Node
 from popvar.experiment.plot_choices import read_plot
-from popvar.experiment.yaml_io import flow_text
+from popvar.inputs.mistakes import InputError, Mistakes, Place
+from popvar.inputs.nodes import Node
+from popvar.inputs.yaml_io import flow_text
 from popvar.plots.figure import plot_result
 from popvar.reproduce.expressions import evaluate
 from popvar.reproduce.paper import Figure, Paper, Table

@@ -10,7 +10,7 @@ import numpy as np
 from popvar.experiment.axes import Axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.shard import Shard
-from popvar.experiment.yaml_io import dump_yaml
+from popvar.inputs.yaml_io import dump_yaml
 from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.numerics.arrays import Array
 

@@ -16,7 +16,7 @@ from io import FileIO
 from itertools import count
 from pathlib import Path
 
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
 
 SECONDS_BETWEEN_BEATS = 0.5

@@ -21,7 +21,7 @@ Attributes = dict[str, str | int]
 def code_version() -> str:
     """The release, and a hash of the code that decides the numbers."""
     package = Path(popvar.__file__).parent
-    folders = (package / name for name in ("numerics", "models", "experiment"))
+    folders = (package / name for name in ("numerics", "inputs", "models", "experiment"))
     return f"{popvar.__version__}+{fingerprint(*folders)}"
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popvar.experiment.mistakes import InputError
+from popvar.inputs.mistakes import InputError
 from popvar.numerics.arrays import Array
 from popvar.results.selection import Box, Selection, spread, tiles
 from popvar.results.tables import CELLS_AT_ONCE, Columns, mean_and_sd

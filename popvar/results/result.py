@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Self
 import h5py
 import numpy as np
 
-from popvar.experiment.mistakes import InputError, shown, suggest
 from popvar.experiment.shard import parse_shard
+from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array
 from popvar.results.provenance import FORMAT_VERSION
 

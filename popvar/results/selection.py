@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from popvar.experiment.mistakes import InputError, shown, suggest
+from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array
 from popvar.results.result import Runs
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.experiment.mistakes import MOST_REPORTED, InputError
 from popvar.experiment.shard import Shard
+from popvar.inputs.mistakes import MOST_REPORTED, InputError
 from popvar.numerics.arrays import Array
 from popvar.results.layout import Coordinate, Layout, Variable
 from popvar.results.result import Result, Runs

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import popvar
-from popvar.experiment.mistakes import Place
-from popvar.experiment.sheet import read_sheet
 from popvar.experiment.table_files import table_rows
+from popvar.inputs.mistakes import Place
+from popvar.inputs.sheet import read_sheet
 from popvar.models.kinds import number
 from tests.support import refusal, write
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from popvar.experiment.mistakes import Mistakes, Place, shown, suggest
+from popvar.inputs.mistakes import Mistakes, Place, shown, suggest
 
 
 @dataclass(frozen=True)

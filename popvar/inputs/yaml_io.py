@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.nodes import Node
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.nodes import Node
 
 MOST_DEPTH = 32
 MOST_VALUES = 1_000_000

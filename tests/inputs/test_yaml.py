@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 import popvar
-from popvar.experiment.mistakes import Mistakes
-from popvar.experiment.yaml_io import dump_yaml, parse_yaml
+from popvar.inputs.mistakes import Mistakes
+from popvar.inputs.yaml_io import dump_yaml, parse_yaml
 from tests.support import refusal, write
 
 

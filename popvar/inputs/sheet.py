@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.experiment.mistakes import Mistakes, Place, shown
-from popvar.experiment.sheet_numbers import Notation, is_missing, looks_numeric
-from popvar.experiment.text import read_text
+from popvar.inputs.mistakes import Mistakes, Place, shown
+from popvar.inputs.sheet_numbers import Notation, is_missing, looks_numeric
+from popvar.inputs.text import read_text
 from popvar.numerics.arrays import Floats
 
 SEPARATORS = ("\t", ";", ",", "|", " ")

@@ -4,7 +4,7 @@ import codecs
 import sys
 from pathlib import Path
 
-from popvar.experiment.mistakes import Place
+from popvar.inputs.mistakes import Place
 
 MOST_BYTES = 10_000_000
 
