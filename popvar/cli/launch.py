@@ -5,11 +5,10 @@ from pathlib import Path
 
 import typer
 
-from popvar.cli.options import figure_path
+from popvar.cli.options import RunOptions, figure_path
 from popvar.cli.plot import announce
 from popvar.cli.printing import print_runs, report_statuses
 from popvar.cli.progress import ProgressDisplay
-from popvar.cli.running import RunOptions
 from popvar.cli.streams import emit, say
 from popvar.engine.api import execute
 from popvar.engine.job import Job

@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import re
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -64,6 +65,19 @@ Plot = Annotated[
         help="Draw the figure too: in a .png, .pdf or .svg, by default a .png beside the data.",
     ),
 ]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    output: Output = None
+    workers: Workers = None
+    shard: Shard = None
+    scheduler: Scheduler = None
+    form: Format = Form.TABLE
+    plot: Plot = None
+    dry_run: DryRun = False
+    force: Force = False
+    quiet: Quiet = False
 
 
 def with_plot_values(arguments: list[str]) -> list[str]:

@@ -1,27 +1,13 @@
-"""The options of every command that runs an experiment, declared once."""
+"""Giving every command that runs an experiment the same options."""
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from popvar.cli import options
+from popvar.cli.options import RunOptions
 
 if TYPE_CHECKING:
     from popvar.experiment.experiment import Experiment
-
-
-@dataclass(frozen=True)
-class RunOptions:
-    output: options.Output = None
-    workers: options.Workers = None
-    shard: options.Shard = None
-    scheduler: options.Scheduler = None
-    form: options.Format = options.Form.TABLE
-    plot: options.Plot = None
-    dry_run: options.DryRun = False
-    force: options.Force = False
-    quiet: options.Quiet = False
 
 
 def running(build: Callable[..., "Experiment"]) -> Callable[..., None]:
