@@ -66,4 +66,4 @@ def shipped_configs() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # A wheel carries them inside the package; a checkout keeps them beside it.
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.glob("[!.]*.yaml"))}

@@ -71,7 +71,7 @@ class Paper(_Entry):
 
 
 def paper_names() -> list[str]:
-    return sorted(path.stem for path in FOLDER.glob("*.yaml"))
+    return sorted(path.stem for path in FOLDER.glob("[!.]*.yaml"))
 
 
 def read_papers(wanted: str | None) -> dict[str, Paper]:

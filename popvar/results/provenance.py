@@ -21,8 +21,8 @@ Attributes = dict[str, str | int]
 def code_version() -> str:
     """The release, and a hash of the code that decides the numbers."""
     package = Path(popvar.__file__).parent
-    folders = (package / name for name in ("numerics", "inputs", "models", "experiment"))
-    return f"{popvar.__version__}+{fingerprint(*folders)}"
+    names = ("numerics", "inputs", "language", "models", "experiment")
+    return f"{popvar.__version__}+{fingerprint(*(package / name for name in names))}"
 
 
 def job_key(experiment_id: str, code: str, shard: Shard | None) -> str:

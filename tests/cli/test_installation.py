@@ -6,7 +6,8 @@ import sys
 import zipfile
 from pathlib import Path
 
-from tests.support import ROOT, copy_of_package
+from popvar.results.provenance import code_version
+from tests.support import ROOT, cli, copy_of_package
 
 
 def test_the_launcher_is_silent_once_set_up_and_works_through_a_link():
@@ -37,7 +38,8 @@ def test_an_edited_callee_never_runs_stale(tmp_path):
     printed = []
     for value in (1, 1, 2):
         Path("toy/inner.py").write_text(
-            f"from popvar.numerics.simd.jit import helper\n@helper\ndef inner():\n    return {value}\n"
+            "from popvar.numerics.simd.jit import helper\n"
+            f"@helper\ndef inner():\n    return {value}\n"
         )
         shutil.rmtree("toy/__pycache__", ignore_errors=True)
         printed += subprocess.check_output([sys.executable, "-c", program], env=environment).split()
@@ -59,6 +61,20 @@ def test_an_upgrade_of_numerics_never_runs_stale(tmp_path):
         os.utime(release, (1, 1))
         printed = subprocess.check_output([sys.executable, "-B", "own/toy.py"], env=environment)
         assert int(printed) == number
+
+
+def test_stray_files_of_editors_and_macos_change_nothing():
+    environment = copy_of_package()
+    models = Path("site/popvar/models")
+    (models / ".ipynb_checkpoints").mkdir()
+    (models / ".#kinds.py").symlink_to("user@host.123")
+    (models / "folder.py").mkdir()
+    for name in ("._kinds.py", "kinds 2.py", ".ipynb_checkpoints/kinds.py", "../configs/._a.yaml"):
+        (models / name).write_bytes(b"\0\5\26\7\xff")
+    program = "from popvar.results.provenance import *; print(popvar.__file__, code_version())"
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert "site" in printed and printed.split()[-1] == code_version()
+    assert cli("models", env=environment).stdout == cli("models", env=os.environ).stdout
 
 
 def test_compiled_code_takes_nothing_from_a_folder_that_its_cache_key_leaves_out():
