@@ -26,7 +26,8 @@ def warm(
         model = build_experiment(*read_config_or_model(source, mistakes), {}, mistakes).model
         chosen[model.name] = model
 
-    from popvar.numerics.simd.jit import CACHE_FAILURES, cache_root
+    from popvar.numerics.simd.cache_folders import cache_root
+    from popvar.numerics.simd.jit import CACHE_FAILURES
 
     advice = "so every run will compile again; set POPVAR_CACHE_DIR to a folder that you can write"
     root = cache_root()

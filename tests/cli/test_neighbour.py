@@ -133,6 +133,19 @@ def test_a_read_only_cache_is_used_and_what_it_lacks_goes_to_the_next():
     assert len(files_in("cache")) == len(files_in("home")) == 1
 
 
+def test_a_run_deletes_only_the_caches_long_unused_folders():
+    toy()
+    (used,) = Path("cache").iterdir()
+    old, recent = (Path("cache", f"{digit * 16}-{digit * 16}") for digit in "ab")
+    foreign = Path("cache/my-notes")
+    for folder, days in {used: 99, old: 31, recent: 29, foreign: 99}.items():
+        folder.mkdir(exist_ok=True)
+        (folder / "file").touch()
+        os.utime(folder, (time.time() - days * 86400,) * 2)
+    assert toy() == "14 21 2"
+    assert set(Path("cache").iterdir()) == {used, recent, foreign}
+
+
 def test_a_full_cache_stops_no_run_and_keeps_no_scraps():
     assert toy(preexec_fn=fill_disk) == "14 21 0"
     assert not files_in("cache")

@@ -7,14 +7,11 @@ in a folder named after the sources of `numerics` and of the function's own fold
 
 import hashlib
 import inspect
-import os
 import pickle
 import sys
-import tempfile
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -29,6 +26,7 @@ from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
 from popvar.numerics.fingerprint import fingerprint
+from popvar.numerics.simd.cache_folders import cache_root, mark_used, readable_roots
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -89,46 +87,6 @@ CACHE_FAILURES: list[OSError] = []
 """Why compiled code could not be saved. A run goes on without saving it."""
 
 
-def cache_root() -> Path | None:
-    """Where compiled code is saved, or None if nothing can be written."""
-    return _roots()[1]
-
-
-@cache
-def _roots() -> tuple[list[Path], Path | None]:
-    """The places to read, which end with the first that can be written, and that one."""
-    roots = []
-    for root in _candidate_roots():
-        roots.append(root)
-        with suppress(OSError):
-            root.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-            return roots, root
-    return roots, None
-
-
-def _candidate_roots() -> Iterator[Path]:
-    if chosen := os.environ.get("POPVAR_CACHE_DIR"):
-        yield Path(chosen)
-    for variable, below in (
-        ("NUMBA_CACHE_DIR", "popvar"),
-        ("XDG_CACHE_HOME", "popvar"),
-        ("HOME", ".cache/popvar"),
-        ("LOCALAPPDATA", "popvar"),
-    ):
-        if base := os.environ.get(variable):
-            yield Path(base, below)
-    try:
-        private = Path(tempfile.gettempdir(), f"popvar-cache-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        found = private.lstat()
-    except (OSError, AttributeError):
-        return
-    # Cached code gets executed, so a folder that another user could have filled is no cache.
-    if found.st_uid == os.getuid() and not found.st_mode & 0o022:
-        yield private
-
-
 class _DiskCache(NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], variant: object) -> None:
         self._function, self._variant = function, variant
@@ -137,7 +95,8 @@ class _DiskCache(NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         self._name = self._file_name(signature, context.codegen())
-        for root in _roots()[0]:
+        for root in readable_roots():
+            mark_used((root / self._name).parent)
             with suppress(OSError):
                 content = (root / self._name).read_bytes()
                 checksum, payload = content[:32], content[32:]
