@@ -16,14 +16,13 @@ from popvar.numerics.simd.lanes import (
     WIDTH,
     Lanes,
     bits_set,
+    broadcast,
     exp,
+    minimum,
     new_rows,
     rough_exp2,
     rough_log2,
     rows_of,
-    size_of,
-    smaller,
-    spread,
     where,
 )
 
@@ -109,15 +108,15 @@ def _find_cycles(
 ) -> None:
     for row in range(len(state)):
         start, own_a, own_gamma = rows_of(state)[row], rows_of(a)[row], rows_of(gamma)[row]
-        y, product = start, spread(1.0)
-        period, slope, gap = spread(0.0), spread(0.0), spread(0.0)
+        y, product = start, broadcast(1.0)
+        period, slope, gap = broadcast(0.0), broadcast(0.0), broadcast(0.0)
         for step in range(1, longest + 1):
             y, factor = _step(y, own_a, own_gamma)
             product *= factor
             # A Newton step from the start to the cycle is (y − start) / (1 − product). The bare
             # return would favour twice the period wherever an orbit closes in from both sides.
-            miss = size_of(y - start)
-            found = (period == 0) & (size_of(product) < 1) & (miss < NEAR * (1 - product))
+            miss = abs(y - start)
+            found = (period == 0) & (abs(product) < 1) & (miss < NEAR * (1 - product))
             period, slope = where(found, step, period), where(found, product, slope)
             gap = where(found, miss, gap)
             if bits_set((period > 0) | (y == math.inf)) == ALL_LANES:
@@ -133,10 +132,10 @@ def _multiply_slopes(
     """The product of the slopes' sizes is factor · 2**power, which needs only one logarithm."""
     for row in range(len(state)):
         y, own_a, own_gamma = rows_of(state)[row], rows_of(a)[row], rows_of(gamma)[row]
-        factor, power = spread(1.0), spread(0.0)
+        factor, power = broadcast(1.0), broadcast(0.0)
         for _ in range(steps):
             y, slope = _step(y, own_a, own_gamma)
-            factor = smaller(factor * size_of(slope), spread(1e305))
+            factor = minimum(factor * abs(slope), broadcast(1e305))
             whole = (rough_log2(factor) + ROUNDER) - ROUNDER
             factor, power = factor * rough_exp2(0 - whole), power + whole
             if _all_dead(y):

@@ -6,7 +6,7 @@ from popvar.models.predator_prey.community import Community
 from popvar.numerics.arrays import Floats
 from popvar.numerics.ode.flow import Flow, right_hand_side
 from popvar.numerics.simd.jit import inline
-from popvar.numerics.simd.lanes import Lanes, Rows, exp, less_product, rows_from, spread
+from popvar.numerics.simd.lanes import Lanes, Rows, broadcast, exp, less_product, rows_from
 
 CEILING = 1e100
 # Without a carrying capacity, an orbit that passes these multiples of the equilibrium is unbounded.
@@ -23,7 +23,7 @@ LOG_PREY = -2
 @inline
 def _four_rows(n: int, matrix: Rows, first: int, prey: Rows) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Each density is loaded once for four sums, which do not wait on each other."""
-    one = two = three = four = spread(0.0)
+    one = two = three = four = broadcast(0.0)
     for j in range(n):
         one += matrix[first + j] * prey[j]
         two += matrix[first + n + j] * prey[j]
@@ -34,7 +34,7 @@ def _four_rows(n: int, matrix: Rows, first: int, prey: Rows) -> tuple[Lanes, Lan
 
 @inline
 def _one_row(n: int, matrix: Rows, first: int, prey: Rows) -> Lanes:
-    total = spread(0.0)
+    total = broadcast(0.0)
     for j in range(n):
         total += matrix[first + j] * prey[j]
     return total
@@ -96,7 +96,7 @@ def _add_mixing(n: int, shared: Rows, cell: Rows, prey: Rows, out: Rows) -> None
 
 def _in_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
     n = size - 1
-    slope[n] = state[n] * _rates(n, shared, cell, state, spread(1.0), state[n], slope)[1]
+    slope[n] = state[n] * _rates(n, shared, cell, state, broadcast(1.0), state[n], slope)[1]
     _add_mixing(n, shared, cell, state, slope)
 
 

@@ -16,11 +16,11 @@ from popvar.numerics.simd.lanes import (
     Lanes,
     Rows,
     bits_set,
+    broadcast,
     get,
-    larger,
+    maximum,
     put,
     rows_from,
-    spread,
     where,
 )
 
@@ -63,7 +63,7 @@ def _total(lanes: Lanes, scratch: Rows) -> float:
 @helper
 def appetite(herd: Rows, count: int, food: float, scratch: Rows) -> float:
     """The carbon that those who will survive the hour would eat in a day, before Q10."""
-    total = spread(0.0)
+    total = broadcast(0.0)
     for index in range(groups_for(count)):
         group = rows_from(herd, index * FIELDS)
         wanted = _ingestion(group, food) * group[WEIGHT]
@@ -82,7 +82,7 @@ def live_an_hour(
 ) -> float:
     """Returns the carbon laid as eggs. `events` gets a bit for each lane, by event and group."""
     per_hour, food, ration = factors
-    efficiency, zero = per_hour * run.gamma * ration, spread(0.0)
+    efficiency, zero = per_hour * run.gamma * ration, broadcast(0.0)
     series, largest_growth = binomial_series(run.theta - 1)
     laid = zero
     for index in range(groups):
@@ -91,9 +91,9 @@ def live_an_hour(
         budget, adult = group[BUDGET] - group[HAZARD], group[THRESHOLD] == math.inf
         alive = budget >= 0.0
         intake, upkeep = efficiency * _ingestion(group, food), per_hour * group[BETA1]
-        laid += where(alive & adult, larger(intake - upkeep, zero) * weight, zero)
-        growth = where(adult, zero, larger(kappa * intake - upkeep, zero))
-        molt += larger((1 - kappa) * intake * weight - per_hour * group[BETA2] * molt, zero)
+        laid += where(alive & adult, maximum(intake - upkeep, zero) * weight, zero)
+        growth = where(adult, zero, maximum(kappa * intake - upkeep, zero))
+        molt += maximum((1 - kappa) * intake * weight - per_hour * group[BETA2] * molt, zero)
         group[WEIGHT], group[MOLT], group[BUDGET] = weight + weight * growth, molt, budget
         group[POWER] *= sum_series(growth, series)
         events[DIED, index] = bits_set(budget < 0.0)

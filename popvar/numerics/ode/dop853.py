@@ -18,15 +18,14 @@ from popvar.numerics.simd.lanes import (
     WIDTH,
     Lanes,
     Rows,
+    broadcast,
     get,
-    larger,
+    maximum,
+    minimum,
     rough_exp2,
     rough_inverse,
     rough_log2,
     rows_from,
-    size_of,
-    smaller,
-    spread,
     where,
 )
 
@@ -101,7 +100,7 @@ def attempt(
     for stage in range(1, END_STAGE):
         _project(stage, size, h, state, slopes, new)
         call(rhs, size, shared, values, new, rows_from(slopes, stage * size))
-    fifth, third, lowest = spread(0.0), spread(0.0), spread(0.0)
+    fifth, third, lowest = broadcast(0.0), broadcast(0.0), broadcast(0.0)
     for i in range(size):
         own = rows_from(slopes, i)
         mean_slope = _weighted(END_STAGE, own, size)
@@ -109,10 +108,10 @@ def attempt(
         third_gap = mean_slope - _weighted(THIRD_ORDER, own, size)
         value = state[i] + h * mean_slope
         if offsets[i] == 0:
-            value = where(size_of(value) < NEGLIGIBLE, 0.0, value)
-            lowest = smaller(value, lowest)
+            value = where(abs(value) < NEGLIGIBLE, 0.0, value)
+            lowest = minimum(value, lowest)
         # Densities within a few powers of ten of being cut to 0 cannot be relatively accurate.
-        scale = larger(size_of(value), size_of(state[i])) + (offsets[i] + 1e20 * NEGLIGIBLE)
+        scale = maximum(abs(value), abs(state[i])) + (offsets[i] + 1e20 * NEGLIGIBLE)
         per_scale = h * rough_inverse(rtol * scale)
         fifth_gap, third_gap = per_scale * fifth_gap, per_scale * third_gap
         fifth += fifth_gap * fifth_gap
@@ -122,8 +121,8 @@ def attempt(
     squared = fifth * fifth / ((fifth + 0.01 * third + NEGLIGIBLE) * size)
     # On a step far too long the fifth-order estimate can vanish by chance; the third guards that.
     crude = third * rtol * (1 / size)
-    squared = larger(crude * crude, smaller(squared, spread(REJECTED)))
-    return where(lowest < 0, REJECTED, smaller(squared, spread(REJECTED)))
+    squared = maximum(crude * crude, minimum(squared, broadcast(REJECTED)))
+    return where(lowest < 0, REJECTED, minimum(squared, broadcast(REJECTED)))
 
 
 @inline
@@ -133,10 +132,10 @@ def step_factor(squared_error: Lanes, memory: Lanes) -> tuple[Lanes, Lanes]:
     Heeding the last accepted step's error too (PI control) keeps a step that is limited by
     stability from swinging between too short and rejected.
     """
-    excess = rough_log2(larger(squared_error, spread(1e-14))) - TARGET
+    excess = rough_log2(maximum(squared_error, broadcast(1e-14))) - TARGET
     good = squared_error <= 1
     change = where(good, PREVIOUS_GAIN * memory - GAIN * excess, excess * (-1 / 16))
-    return rough_exp2(change), where(good, larger(excess, spread(-16.0)), memory)
+    return rough_exp2(change), where(good, maximum(excess, broadcast(-16.0)), memory)
 
 
 @inline

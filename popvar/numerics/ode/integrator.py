@@ -35,14 +35,13 @@ from popvar.numerics.simd.lanes import (
     Lanes,
     Rows,
     bits_set,
+    broadcast,
     get,
-    larger,
+    maximum,
+    minimum,
     new_rows,
     rows_from,
     rows_of,
-    size_of,
-    smaller,
-    spread,
     where,
 )
 
@@ -87,10 +86,10 @@ def integrate(
 
 @inline
 def _first_step(offsets: Floats, state: Rows, slopes: Rows) -> Lanes:
-    fastest = spread(1e-30)
+    fastest = broadcast(1e-30)
     for i in range(len(offsets)):
-        scale = offsets[i] + size_of(state[i])
-        fastest = larger(where(scale > 0, size_of(slopes[i]) / scale, 0.0), fastest)
+        scale = offsets[i] + abs(state[i])
+        fastest = maximum(where(scale > 0, abs(slopes[i]) / scale, 0.0), fastest)
     return 0.1 / fastest
 
 
@@ -99,11 +98,11 @@ def _limits_passed(
     ceilings: Floats, group_ends: Ints, state: Rows, new: Rows
 ) -> tuple[LaneMask, LaneMask]:
     """The lanes that have gone above a ceiling, and those that have sunk past the floor."""
-    above = below = spread(0.0) > 1
+    above = below = broadcast(0.0) > 1
     for i in range(len(ceilings)):
         above |= new[i] > ceilings[i]
     for group in range(len(group_ends)):
-        before, after = spread(0.0), spread(0.0)
+        before, after = broadcast(0.0), broadcast(0.0)
         for i in range(group_ends[group - 1] if group else 0, group_ends[group]):
             before += state[i]
             after += new[i]
@@ -159,7 +158,7 @@ def _run_lanes(
             clock[STEP] = where(clock[STEP] > 0, clock[STEP], _first_step(offsets, state, slopes))
 
         start, remaining = clock[TIME], clock[END] - clock[TIME]
-        h = smaller(clock[STEP], remaining)
+        h = minimum(clock[STEP], remaining)
         error = dop853.attempt(rhs, shared, values, offsets, clock[RTOL], h, state, slopes, new)
         good, last = error <= 1, remaining <= h
         clock[TAKEN], clock[ARRIVAL] = h, where(last, clock[END], start + h)

@@ -61,7 +61,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """A code generator that first spreads plain numbers over all lanes."""
+    """A code generator that first broadcasts plain numbers to all lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs = zip(arguments, signature.args, strict=True)
@@ -97,7 +97,7 @@ _define_operators()
 
 
 @intrinsic
-def spread(context: Any, number: Any) -> Any:
+def broadcast(context: Any, number: Any) -> Any:
     return LANES(number), _on_vectors(lambda builder, vector: vector)
 
 
@@ -112,9 +112,8 @@ def _llvm(name: str, builder: Any, *vectors: Any) -> Any:
     return builder.call(function, vectors)
 
 
-@intrinsic
-def size_of(context: Any, lanes: Any) -> Any:
-    return LANES(lanes), _on_vectors(partial(_llvm, "fabs"))
+type_callable(abs)(lambda context: lambda lanes: LANES if lanes == LANES else None)
+lower_builtin(abs, _Vector)(_on_vectors(partial(_llvm, "fabs")))
 
 
 @intrinsic
@@ -223,13 +222,13 @@ def put(rows: Rows, row: int, lane: int, value: float) -> None:
 
 
 @inline
-def larger(x: Lanes, floor: Lanes) -> Lanes:
+def maximum(x: Lanes, floor: Lanes) -> Lanes:
     """`floor` where x is NaN."""
     return where(x > floor, x, floor)
 
 
 @inline
-def smaller(x: Lanes, ceiling: Lanes) -> Lanes:
+def minimum(x: Lanes, ceiling: Lanes) -> Lanes:
     """`ceiling` where x is NaN."""
     return where(x < ceiling, x, ceiling)
 
@@ -237,12 +236,12 @@ def smaller(x: Lanes, ceiling: Lanes) -> Lanes:
 @inline
 def exp(x: Lanes) -> Lanes:
     """Within 2 ulp from -700 to 700, and constant beyond."""
-    bounded = smaller(larger(x, spread(-700.0)), spread(700.0))
+    bounded = minimum(maximum(x, broadcast(-700.0)), broadcast(700.0))
     shifted = bounded * (1 / LN2) + ROUNDER
     whole = shifted - ROUNDER
     rest = bounded - whole * LN2_HIGH - whole * LN2_LOW
     # Even and odd powers apart, which halves the wait for each sum.
-    square, even, odd = rest * rest, spread(EXP_SERIES[-2]), spread(EXP_SERIES[-1])
+    square, even, odd = rest * rest, broadcast(EXP_SERIES[-2]), broadcast(EXP_SERIES[-1])
     for power in range(len(EXP_SERIES) - 4, -1, -2):
         even, odd = even * square + EXP_SERIES[power], odd * square + EXP_SERIES[power + 1]
     return (even + odd * rest) * _power_of_two(shifted)
