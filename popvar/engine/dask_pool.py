@@ -2,6 +2,8 @@
 
 All talk with the cluster happens on the client's event loop. The runner's thread only ever waits
 on a queue, so nothing that the cluster does can hang it or delay an interrupt.
+
+No task names a worker: Dask does not move such a task to a worker that joins later.
 """
 
 import asyncio
@@ -14,7 +16,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from popvar.engine.cutter import Task
+from popvar.engine.cutter import MOST_BYTES, Task
 from popvar.engine.dask_worker import entry_point, recipe_of
 from popvar.engine.job import Job
 from popvar.engine.pools import Finished, next_result
@@ -25,6 +27,10 @@ COUNT_SECONDS = 0.5
 SILENCE_SECONDS = 60.0
 CHECK_SECONDS = 20.0
 CLOSE_SECONDS = 0.5
+# An adaptive cluster asks for a thread for every 5 s of queued work, which is about 12 blocks.
+BLOCKS_PER_THREAD, LEAST_FULL_QUEUE, QUEUE_GROWTH = 32, 1024, 8
+BYTES_HELD = 256_000_000
+"""Of results that wait here for the journal, and of the recipes in the scheduler's queue."""
 
 
 class DaskPool:
@@ -39,7 +45,10 @@ class DaskPool:
         self._address = client.scheduler.address
         self._key, self._recipe, self._entry = job.key, recipe_of(job), entry_point()
         self._results: SimpleQueue[Finished | BaseException] = SimpleQueue()
-        self._pending: list[concurrent.futures.Future[None]] = []
+        self._pending: set[concurrent.futures.Future[None]] = set()
+        held = max(2, BYTES_HELD // max(MOST_BYTES, job.layout.bytes_per_run))
+        self._room = asyncio.Semaphore(held)
+        self._queue_length, self._computed, self._taken = 2 * held, 0, 0
         self._threads: int | None = None
         self._said_waiting = False
         self._heard = time.monotonic()
@@ -53,6 +62,10 @@ class DaskPool:
     @property
     def workers(self) -> int:
         return self._threads or 1
+
+    @property
+    def capacity(self) -> int:
+        return self.workers + min(self._queue_length, max(1, BYTES_HELD // len(self._recipe[0])))
 
     def submit(self, task: Task) -> None:
         self._start(self._compute(task))
@@ -68,18 +81,30 @@ class DaskPool:
             # Ask once more: it may be this process that was suspended.
             self._heard = time.monotonic()
             self._start(self._insist())
+        if result:
+            self._make_room()
         return result
 
     def close(self) -> None:
-        for pending in self._pending:
+        for pending in self._pending.copy():
             with suppress(RuntimeError):  # The user has closed the client, and its loop.
                 pending.cancel()
         if self._owns_client:
             with suppress(OSError):
                 self._client.close(timeout=CLOSE_SECONDS)
 
+    def _make_room(self) -> None:
+        """The queue grows while the cluster is the slower side, and shrinks if the journal is."""
+        with suppress(RuntimeError):
+            self._client.loop.asyncio_loop.call_soon_threadsafe(self._room.release)
+        self._taken += 1
+        change = QUEUE_GROWTH if self._computed - self._taken < self.workers else -1
+        full = max(LEAST_FULL_QUEUE, BLOCKS_PER_THREAD * self.workers)
+        self._queue_length = max(1, min(self._queue_length + change, full))
+
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
         def report(done: concurrent.futures.Future[None]) -> None:
+            self._pending.discard(done)
             if not done.cancelled() and (error := done.exception()):
                 self._results.put(error if self._client.status == "running" else self._lost())
 
@@ -87,8 +112,8 @@ class DaskPool:
             work.close()
             raise self._lost()
         pending = asyncio.run_coroutine_threadsafe(work, self._client.loop.asyncio_loop)
+        self._pending.add(pending)
         pending.add_done_callback(report)
-        self._pending = [*(other for other in self._pending if not other.done()), pending]
 
     def _check_present_workers(self) -> None:
         """Refuse before any file is made. Blocks check again, for late or silent workers."""
@@ -115,18 +140,14 @@ class DaskPool:
             raise self._lost() from None
 
     async def _compute(self, task: Task) -> None:
-        reply = await self._ask(task, None)
-        if "arrays" not in reply:
-            # Only a worker's first blocks carry the job. Any worker will do if that one is gone.
-            place = {"workers": [reply["worker"]], "allow_other_workers": True}
-            reply = await self._ask(task, self._recipe, **place)
-        self._results.put(Finished(task, reply["arrays"], reply["seconds"]))
-
-    async def _ask(self, task: Task, recipe: object, **place: Any) -> dict[str, Any]:
         future = self._client.submit(
-            self._entry, code_version(), self._key, task.span, recipe, pure=False, **place
+            self._entry, code_version(), self._key, task.span, self._recipe, pure=False
         )
         try:
+            # This waits for the block, but leaves its data on the worker until there is room.
+            await future.exception()
+            self._computed += 1
+            await self._room.acquire()
             reply = await future
         except KilledWorker:
             raise ChildProcessError(
@@ -139,7 +160,7 @@ class DaskPool:
         finally:
             future.release()
         _refuse_if_unfit(reply["worker"], reply)
-        return reply
+        self._results.put(Finished(task, reply["arrays"], reply["seconds"]))
 
     def _lost(self) -> ConnectionError:
         return ConnectionError(f"lost the Dask scheduler at {self._address}")

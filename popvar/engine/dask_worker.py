@@ -6,6 +6,7 @@ worker rebuilds it from the resolved config instead, with the code whose version
 
 import threading
 import time
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -18,15 +19,16 @@ from popvar.inputs.yaml_io import parse_yaml
 
 MOST_JOBS = 8
 
-Recipe = tuple[str, str | None]
-"""The config and the shard."""
+Recipe = tuple[bytes, str | None]
+"""The config, compressed because every block carries it, and the shard."""
 
 _jobs: dict[str, Job] = {}
 _lock = threading.Lock()
 
 
 def recipe_of(job: Job) -> Recipe:
-    return job.experiment.config, None if job.shard is None else str(job.shard)
+    config = zlib.compress(job.experiment.config.encode(errors="surrogatepass"))
+    return config, None if job.shard is None else str(job.shard)
 
 
 def entry_point() -> Callable[..., dict[str, Any]]:
@@ -49,14 +51,10 @@ def entry_point() -> Callable[..., dict[str, Any]]:
     return popvar_block
 
 
-def run_block(key: str, span: range, recipe: Recipe | None) -> dict[str, Any]:
-    """The reply has no arrays if this worker needs the recipe first."""
+def run_block(key: str, span: range, recipe: Recipe) -> dict[str, Any]:
     with _lock:
-        job = _jobs.pop(key, None)
-        if job is None:
-            if recipe is None:
-                return {}
-            job = _rebuilt(key, recipe)
+        # Put back at the end, so that the job longest unused is the first.
+        job = _jobs.pop(key) if key in _jobs else _rebuilt(key, recipe)
         _jobs[key] = job
         if len(_jobs) > MOST_JOBS:
             del _jobs[next(iter(_jobs))]
@@ -66,7 +64,7 @@ def run_block(key: str, span: range, recipe: Recipe | None) -> dict[str, Any]:
 
 
 def _rebuilt(key: str, recipe: Recipe) -> Job:
-    config, shard = recipe
+    config, shard = zlib.decompress(recipe[0]).decode(errors="surrogatepass"), recipe[1]
     mistakes = Mistakes()
     experiment = build_experiment("dask", parse_yaml(config, "config", mistakes), {}, mistakes)
     job = Job(experiment, None if shard is None else parse_shard(shard))

@@ -24,6 +24,10 @@ class Pool(Protocol):
     def workers(self) -> int:
         """The tasks that can run at once."""
 
+    @property
+    def capacity(self) -> int:
+        """The tasks that it wants at once, running or waiting."""
+
     def submit(self, task: Task) -> None: ...
 
     def wait(self, seconds: float) -> Finished | None:
@@ -48,6 +52,8 @@ class Threads:
     def __init__(self, job: Job, workers: int) -> None:
         self._job = job
         self.workers = min(workers, job.layout.runs)
+        # One task waits in line, so that a worker has its next while the last is journalled.
+        self.capacity = self.workers + 1
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
         self._results: SimpleQueue[Finished | BaseException] = SimpleQueue()
         self._closed = False

@@ -100,8 +100,7 @@ def _fill(journal: Journal, job: Job, pool: Pool, observer: Observer) -> None:
     finished, in_flight = journal.finished, 0
     while finished < job.layout.runs:
         observer.progress(finished, job.layout.runs)
-        # One task waits in line, so that a worker has its next while the last is journalled.
-        while in_flight <= pool.workers and (task := cutter.next_task(pool.workers)):
+        while in_flight < pool.capacity and (task := cutter.next_task(pool.workers)):
             pool.submit(task)
             in_flight += 1
         if result := pool.wait(POLL_SECONDS):

@@ -23,6 +23,12 @@ from tests.support import POPVAR, SMALL, assert_same_data, cli, copy_of_package,
 
 PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 LONG = "model: richmond-acartia\nparams: {individuals: 10000}\nreplicates: 400\nrecord: survival\n"
+STUCK_IN_A_BLOCK = """
+import pathlib, threading
+from popvar.engine.job import Job
+entered = pathlib.Path(__file__).with_name("entered")
+Job.compute = lambda *_: entered.touch() or threading.Event().wait()
+"""
 
 
 def until(condition):
@@ -132,6 +138,27 @@ def test_an_interrupt_a_killed_worker_and_a_lost_scheduler_change_no_data(cluste
     assert all(line.startswith("error:") or "%" in line for line in said.splitlines())
     assert "Resuming" in cli("run", config, "-o", "dask.h5").stderr
     assert_same_data("dask.h5", "here.h5")
+
+
+def test_a_lone_worker_that_dies_in_its_first_block_is_replaced(cluster, client):
+    stuck = cluster.folder / "stuck"
+    stuck.mkdir()
+    (stuck / "sitecustomize.py").write_text(STUCK_IN_A_BLOCK)
+    first = cluster.worker(stuck)
+    run = cluster.popvar(write("small.yaml", SMALL))
+    until((stuck / "entered").exists)
+    first.kill()
+    until(lambda: not client.nthreads())
+    cluster.worker()
+    ended(run, 0)
+    assert_same_data("dask.h5", popvar.run(popvar.load("small.yaml")).path)
+
+
+def test_a_long_run_makes_an_adaptive_cluster_grow(cluster, client):
+    run = cluster.popvar(write("long.yaml", LONG), "--set", "replicates=1e6")
+    cluster.worker()
+    journal_grows(run)
+    until(lambda: client.sync(client.scheduler.adaptive_target) >= 8)
 
 
 def test_a_client_is_left_open_and_clean_and_silence_is_an_error(cluster, client, monkeypatch):
