@@ -5,8 +5,8 @@ import numpy as np
 from popvar.numerics.continuation.bifurcations import Portrait
 from popvar.numerics.continuation.curve_search import Box
 from popvar.numerics.continuation.family import Orbiting, Systems
-from popvar.numerics.ode.flow import Flow, right_hand_side
-from popvar.numerics.simd.lanes import exp
+from popvar.numerics.simd.lanes import broadcast, exp
+from tests.numerics.flows import flow_of
 
 LAG = 0.01
 """The decay rate of a third variable, so slow that only Newton's method can settle it."""
@@ -28,12 +28,27 @@ def _rosenzweig_macarthur(size, shared, cell, state, slope):
     slope[1] = prey / (1 + prey) - cell[1]
 
 
-BAUTIN, ROSENZWEIG_MACARTHUR = right_hand_side(_bautin), right_hand_side(_rosenzweig_macarthur)
+def _bautin_jacobian(size, shared, cell, state, out):
+    x, y = state[1], state[2]
+    square = x * x + y * y
+    growth, change = cell[0] + (cell[1] - square) * square, 2 * (cell[1] - 2 * square)
+    out[0], out[1], out[2] = broadcast(-LAG), 2 * LAG * x, 2 * LAG * y
+    out[3], out[4], out[5] = broadcast(0.0), growth + change * x * x, change * x * y - 1
+    out[6], out[7], out[8] = broadcast(0.0), change * x * y + 1, growth + change * y * y
 
 
-def _orbiting(rhs, parameters, size):
-    limits = np.ones(size), np.full(size, np.inf)
-    flow = Flow(rhs, np.zeros(1), np.ascontiguousarray(parameters), *limits)
+def _rosenzweig_macarthur_jacobian(size, shared, cell, state, out):
+    prey, predator = cell[2] * exp(state[0]), cell[3] * exp(state[1])
+    out[2], out[3] = prey / (1 + prey) / (1 + prey), broadcast(0.0)
+    out[0], out[1] = predator * out[2] - prey / cell[0], 0 - predator / (1 + prey)
+
+
+BAUTIN = _bautin, _bautin_jacobian
+ROSENZWEIG_MACARTHUR = _rosenzweig_macarthur, _rosenzweig_macarthur_jacobian
+
+
+def _orbiting(equations, parameters, size):
+    flow = flow_of(*equations, parameters, np.ones(size))
     return Orbiting(flow, np.zeros((len(parameters), size)), np.eye(size)[:-2])
 
 

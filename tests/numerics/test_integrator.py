@@ -4,27 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import DOP853, solve_ivp
 
-from popvar.numerics.ode.flow import Ending, Section, new_clocks
-from popvar.numerics.ode.integrator import integrate
-from tests.numerics.flows import growths, oscillators, run
-
-both_methods = pytest.mark.parametrize("stiff", [False, True], ids=["lanes", "stiff"])
-
-
-def van_der_pol(damping):
-    return lambda t, y: [y[1], damping * (1 - y[0] ** 2) * y[1] - y[0]]
-
-
-def fixed_steps(flow, start, h, count, inside=None):
-    """Force the step by setting it anew before each one, with a tolerance that rejects none."""
-    states, clocks = np.array([start], dtype=float), new_clocks(1, 0, 1e3, 1e6)
-    times = np.array([] if inside is None else [inside])
-    samples = np.full((1, len(times), 2), np.nan)
-    for step in range(1, count + 1):
-        clocks["step"], clocks["end"] = 2 * h, step * h
-        integrate(flow, states, clocks, times=times, samples=samples)
-    assert clocks["steps_left"] == 1e6 - count
-    return states[0], samples[0]
+from popvar.numerics.ode.flow import Ending
+from popvar.numerics.ode.integrator import Section
+from tests.numerics.flows import fixed_steps, growths, oscillators, run, van_der_pol
 
 
 def test_a_step_and_its_interpolant_are_those_of_the_plain_method():
@@ -42,10 +24,9 @@ def test_the_order_is_eight():
     assert -np.polyfit(np.log(counts), np.log(errors), 1)[0] == pytest.approx(8, abs=0.2)
 
 
-@both_methods
 def test_samples_and_ends_agree_with_scipy(stiff):
     damping, times = np.linspace(0, 3, 19), np.linspace(0, 12, 41)
-    states, clocks, samples = run(oscillators(damping, stiff), [2, 0], 12, times=times)
+    states, clocks, samples = run(oscillators(damping), [2, 0], 12, times=times, stiff=stiff)
     assert (clocks["ending"] == Ending.AT_END).all() and (clocks["time"] == 12).all()
     for cell in (0, 7, 18):
         exact = solve_ivp(
@@ -62,29 +43,25 @@ def test_the_error_follows_the_tolerance():
     assert ratio.max() < min(20, 5 * ratio.min())
 
 
-@both_methods
 @pytest.mark.parametrize(
-    ("section", "time"),
-    [
-        (Section(0, falling=True), np.pi / 2),
-        (Section(0, falling=False), 3 * np.pi / 2),
-        (Section(0, falling=False, of_slope=True), np.pi),
-        (Section(-1, falling=True, of_slope=True), 3 * np.pi / 2),
-    ],
+    ("variable", "level", "falling", "first"),
+    [(0, 0, True, 1 / 2), (0, 0, False, 3 / 2), (0, 0.5, True, 1 / 3), (-1, 0, False, 1)],
 )
-def test_sections_are_found_in_their_direction(section, time, stiff):
-    times = np.array([1.0, 6.0])
-    states, clocks, samples = run(oscillators([0], stiff), [1, 0], 99, times=times, section=section)
+def test_sections_are_found_in_their_direction(variable, level, falling, first, stiff):
+    section = Section.new(np.empty((1, 2)), variable, level, 3, falling)
+    times, exact = np.array([1.0, 30.0]), np.pi * (first + 2 * np.arange(3))
+    _, clocks, samples = run(
+        oscillators([0]), [1, 0], 99, times=times, stiff=stiff, section=section
+    )
     assert clocks["ending"] == Ending.AT_SECTION
-    assert clocks["time"] == pytest.approx(time, abs=1e-7)
-    np.testing.assert_allclose(states[0], [np.cos(time), -np.sin(time)], atol=1e-7)
+    crossings = np.column_stack([np.cos(exact), -np.sin(exact), exact])
+    np.testing.assert_allclose(section.crossings[0], crossings, atol=1e-7)
     assert np.isnan(samples[0]).any(axis=1).tolist() == [False, True]
 
 
-@both_methods
 def test_a_density_keeps_its_relative_accuracy(stiff):
     times = np.linspace(0, 300, 31)
-    _, _, samples = run(growths([[-1, 0]], stiff), [1, 0], 300, times=times)
+    _, _, samples = run(growths([[-1, 0]]), [1, 0], 300, times=times, stiff=stiff)
     np.testing.assert_allclose(samples[0, :, 0], np.exp(-times), rtol=1e-6)
 
 
@@ -94,10 +71,9 @@ def test_a_density_is_never_negative_even_at_a_loose_tolerance():
     assert states[:, 0].min() > 0 and samples[..., 0].min() >= 0
 
 
-@both_methods
 def test_each_way_to_stop_has_its_name(stiff):
-    flow = growths([[0.1, 0], [9, 0], [-9, 0], [0.1, 0], [np.nan, 0]], stiff)
-    _, clocks, _ = run(flow, [1, 0], 60, 1e-7, steps=np.array([1e6, 1e6, 1e6, 3, 1e6]))
+    flow = growths([[0.1, 0], [9, 0], [-9, 0], [0.1, 0], [np.nan, 0]])
+    _, clocks, _ = run(flow, [1, 0], 60, 1e-7, steps=np.array([1e6, 1e6, 1e6, 3, 1e6]), stiff=stiff)
     expected = [Ending.AT_END, Ending.ABOVE, Ending.BELOW, *[Ending.OUT_OF_STEPS] * 2]
     assert clocks["ending"].tolist() == expected
     np.testing.assert_allclose(clocks["time"][1:3], np.log([1e100, 1e200]) / 9, rtol=0.01)
@@ -121,10 +97,21 @@ def test_neighbours_change_neither_a_cells_bits_nor_its_steps():
             assert one[0].tobytes() == many[cell].tobytes()
 
 
-def test_a_stiff_system_takes_few_steps():
-    explicit, implicit = (run(oscillators([1e3], s), [2, 0], 100, 1e-8) for s in (False, True))
-    np.testing.assert_allclose(implicit[0], explicit[0], atol=1e-6)
-    assert 1e6 - implicit[1]["steps_left"] < (1e6 - explicit[1]["steps_left"]) / 50
+def test_a_tangent_grows_as_the_linear_equations_say(stiff):
+    def both(t, y):
+        jacobian = [[0, 1], [-2 * y[0] * y[1] - 1, 1 - y[0] ** 2]]
+        return [*van_der_pol(1)(t, y[:2]), *(jacobian @ y[2:])]
+
+    exact = solve_ivp(both, (0, 9), [2, 0, 0.6, 0.8], "DOP853", rtol=1e-12, atol=1e-12).y[2:, -1]
+    tangents = np.array([[0.6, 0.8, 0]])
+    run(oscillators([1]), [2, 0], 9, 1e-8, stiff=stiff, tangents=tangents)
+    np.testing.assert_allclose(tangents[0, :2] * 2 ** tangents[0, 2], exact, rtol=2e-5)
+
+
+def test_a_tangent_shrinks_beyond_floating_point():
+    tangents = np.array([[1.0, 0, 0]])
+    run(growths([[1, -1]]), [1, 0], 1000, tangents=tangents)
+    assert np.log(tangents[0, 0]) + np.log(2) * tangents[0, 2] == pytest.approx(-1000, rel=1e-3)
 
 
 def test_exp_in_lanes_is_within_two_ulp():

@@ -38,8 +38,9 @@ def _equilibrium_cost(block: Block) -> Floats:
 
 
 def _daily_cost(block: Block) -> Floats:
-    """Diffusion takes the stiff solver, one run at a time."""
-    return _rough_nodes(block) ** 2 / 2000 + 200 * (block.numbers("k") > 0)
+    """Diffusion takes the stiff method, which factors a matrix at every step."""
+    nodes = _rough_nodes(block)
+    return nodes**2 / 2000 * np.where(block.numbers("k") > 0, 5 + nodes / 3, 1)
 
 
 def _simulate_cost(block: Block) -> Floats:

@@ -27,7 +27,7 @@ class Community:
     crowding: Floats
     """1/K, or 0 without a carrying capacity."""
     mixing: Floats | None = None
-    """L, (cells or 1, n, n), whose columns sum to 0. It is taken to make the system stiff."""
+    """L, (cells or 1, n, n), whose columns sum to 0."""
 
     @property
     def cells(self) -> int:

@@ -1,5 +1,7 @@
 """The right-hand side, in densities for simulation and in logarithms for cycles of any depth."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from popvar.models.predator_prey.community import Community
@@ -63,6 +65,18 @@ def _net(births: Lanes, room: Lanes, exposed: Lanes, risk: Lanes) -> Lanes:
 
 
 @inline
+def _sums(n: int, cell: Rows, prey: Rows) -> tuple[Lanes, Lanes, Lanes]:
+    """Of the prey: plain, by attack rate, and by how they sate the predator."""
+    attack, weights = rows_from(cell, ATTACK), rows_from(cell, ATTACK + n)
+    total, exposed, weighted = prey[0], attack[0] * prey[0], weights[0] * prey[0]
+    for i in range(1, n):
+        total += prey[i]
+        exposed += attack[i] * prey[i]
+        weighted += weights[i] * prey[i]
+    return total, exposed, weighted
+
+
+@inline
 def _rates(
     n: int, shared: Rows, cell: Rows, prey: Rows, unit: Lanes, predator: Lanes, out: Rows
 ) -> tuple[Lanes, Lanes]:
@@ -70,12 +84,7 @@ def _rates(
 
     Returns the sum of `prey`, and the predator's growth rate.
     """
-    attack, weights = rows_from(cell, ATTACK), rows_from(cell, ATTACK + n)
-    total, exposed, weighted = prey[0], attack[0] * prey[0], weights[0] * prey[0]
-    for i in range(1, n):
-        total += prey[i]
-        exposed += attack[i] * prey[i]
-        weighted += weights[i] * prey[i]
+    total, exposed, weighted = _sums(n, cell, prey)
     searching = 1 / (1 + unit * weighted)
     room, risk = 1 - cell[CROWDING] * unit * total, predator * searching
     if shared[SHARES_MATRICES]:
@@ -86,12 +95,21 @@ def _rates(
 
 
 @inline
+def _add_product(n: int, matrix: Rows, first: int, prey: Rows, out: Rows) -> None:
+    for i in range(0, n - 3, 4):
+        sums = _four_rows(n, matrix, first + i * n, prey)
+        for row in range(4):
+            out[i + row] += sums[row]
+    for i in range(n - n % 4, n):
+        out[i] += _one_row(n, matrix, first + i * n, prey)
+
+
+@inline
 def _add_mixing(n: int, shared: Rows, cell: Rows, prey: Rows, out: Rows) -> None:
-    for i in range(n if shared[MIXES] else 0):
-        if shared[SHARES_MATRICES]:
-            out[i] += _one_row(n, shared, MATRICES + (n + i) * n, prey)
-        else:
-            out[i] += _one_row(n, cell, ATTACK + (2 + n + i) * n, prey)
+    if shared[MIXES] and shared[SHARES_MATRICES]:
+        _add_product(n, shared, MATRICES + n * n, prey, out)
+    elif shared[MIXES]:
+        _add_product(n, cell, ATTACK + (2 + n) * n, prey, out)
 
 
 def _in_densities(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows) -> None:
@@ -125,20 +143,107 @@ def _in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, slope: Rows
     _add_mixing(n, shared, cell, state, slope)
 
 
-IN_DENSITIES, TWO_DENSITIES, IN_LOGARITHMS = map(
-    right_hand_side, (_in_densities, _two_densities, _in_logarithms)
+@inline
+def _entry(index: int, n: int, shared: Rows, cell: Rows) -> Lanes:
+    """Of M and then L, row after row."""
+    if shared[SHARES_MATRICES]:
+        return broadcast(shared[MATRICES + index])
+    return cell[ATTACK + 2 * n + index]
+
+
+@inline
+def _add_mixing_matrix(n: int, size: int, shared: Rows, cell: Rows, out: Rows) -> None:
+    for i in range(n if shared[MIXES] else 0):
+        for j in range(n):
+            out[i * size + j] += _entry((n + i) * n + j, n, shared, cell)
+
+
+@inline
+def _derivatives(
+    n: int, size: int, shared: Rows, cell: Rows, prey: Rows, unit: Lanes, predator: Lanes, out: Rows
+) -> None:
+    """Those of `_rates`, by `prey` and, in the last column, the predator. Its growth goes last."""
+    attack, weights = rows_from(cell, ATTACK), rows_from(cell, ATTACK + n)
+    total, exposed, weighted = _sums(n, cell, prey)
+    searching, crowding = 1 / (1 + unit * weighted), cell[CROWDING] * unit
+    room, risk = 1 - crowding * total, predator * searching
+    last = rows_from(out, (size - 1) * size)
+    for i in range(n):
+        row, eaten = rows_from(out, i * size), attack[i] * prey[i] * searching
+        minus_births = broadcast(0.0)
+        for j in range(n):
+            minus_births = less_product(minus_births, _entry(i * n + j, n, shared, cell), prey[j])
+        crowded, sated = crowding * minus_births, eaten * risk * unit
+        for j in range(n):
+            others = crowded + sated * weights[j]
+            row[j] = less_product(others, _entry(i * n + j, n, shared, cell), 0 - room)
+        row[i] -= risk * attack[i]
+        row[size - 1] = 0 - eaten
+        marginal = attack[i] - unit * searching * exposed * weights[i]
+        last[i] = cell[EFFICIENCY] * unit * searching * marginal
+
+
+def _jacobian_in_densities(size: int, shared: Rows, cell: Rows, state: Rows, out: Rows) -> None:
+    n = size - 1
+    _derivatives(n, size, shared, cell, state, broadcast(1.0), state[n], out)
+    _add_mixing_matrix(n, size, shared, cell, out)
+    last = rows_from(out, n * size)
+    for j in range(n):
+        last[j] *= state[n]
+    _, exposed, weighted = _sums(n, cell, state)
+    last[n] = cell[EFFICIENCY] * exposed / (1 + weighted) - cell[MORTALITY]
+
+
+def _jacobian_in_logarithms(size: int, shared: Rows, cell: Rows, state: Rows, out: Rows) -> None:
+    n = size - 2
+    prey, predator = cell[PREY_UNIT] * exp(state[n]), cell[PREDATOR_UNIT] * exp(state[n + 1])
+    _derivatives(n, size, shared, cell, state, prey, predator, out)
+    # The row of total prey holds the rates until their derivatives are known.
+    of_total, last = rows_from(out, n * size), rows_from(out, (n + 1) * size)
+    total, _ = _rates(n, shared, cell, state, prey, predator, of_total)
+    per_total, growth = 1 / total, broadcast(0.0)
+    # More prey in all is more in every class.
+    last[n], last[n + 1] = _one_row(n, last, 0, state), broadcast(0.0)
+    for i in range(n):
+        row = rows_from(out, i * size)
+        row[n], row[n + 1] = _one_row(n, row, 0, state) - of_total[i], row[n + 1] * predator
+        growth += of_total[i] * per_total
+    for j in range(size):
+        change = 0 - growth if j < n else broadcast(0.0)
+        for i in range(n):
+            change += out[i * size + j]
+        of_total[j] = change * per_total
+    for i in range(n):
+        row = rows_from(out, i * size)
+        for j in range(size):
+            row[j] -= state[i] * of_total[j]
+        row[i] -= growth
+    _add_mixing_matrix(n, size, shared, cell, out)
+
+
+IN_DENSITIES, TWO_DENSITIES, IN_LOGARITHMS, DENSITY_JACOBIAN, LOG_JACOBIAN = map(
+    right_hand_side,
+    (
+        _in_densities,
+        _two_densities,
+        _in_logarithms,
+        _jacobian_in_densities,
+        _jacobian_in_logarithms,
+    ),
 )
 
 
 def density_flow(community: Community) -> Flow:
     """The state is each prey class, then the predator."""
     n, ones = community.classes, np.ones(community.cells)
+    crowded = community.crowding.any()
+    if community.mixing is not None and not crowded:
+        # One product of a matrix and a vector, in place of two.
+        community = replace(community, births=community.births + community.mixing, mixing=None)
+    rhs = TWO_DENSITIES if n == 2 and not crowded else IN_DENSITIES
     shared, parameters = _constants(community, ones, ones)
-    stiff = community.mixing is not None
-    rhs = TWO_DENSITIES if n == 2 and not (stiff or community.crowding.any()) else IN_DENSITIES
-    return Flow(
-        rhs, shared, parameters, np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1), stiff
-    )
+    limits = np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1)
+    return Flow(rhs, lambda: DENSITY_JACOBIAN, shared, parameters, *limits, dense=True)
 
 
 def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
@@ -150,8 +255,8 @@ def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     offsets[:n] = 1e-100 if community.mixing is None and community.births.min() >= 0 else 1e-4
     if not community.crowding.any():
         ceilings[n:] = np.log([PREY_CEILING, PREDATOR_CEILING])
-    stiff = community.mixing is not None
-    return Flow(IN_LOGARITHMS, shared, parameters, offsets, ceilings, stiff=stiff)
+    functions = IN_LOGARITHMS, lambda: LOG_JACOBIAN
+    return Flow(*functions, shared, parameters, offsets, ceilings, dense=True)
 
 
 def _constants(community: Community, prey: Floats, predator: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popvar.models.predator_prey.community import Community
+from popvar.models.predator_prey.equations import density_flow
 from popvar.numerics.arrays import Array, Floats, Ints, Mask
 from popvar.numerics.perron import perron
 
@@ -35,7 +36,8 @@ def find_equilibrium(community: Community) -> Equilibrium:
     eigenvalue = np.full(community.cells, complex(np.nan, np.nan))
     rounding = np.full(community.cells, np.nan)
     rows = np.flatnonzero(exists)
-    spectra = np.linalg.eigvals(jacobian(community.take(rows), prey[rows], predator[rows]))
+    states = np.column_stack([prey, predator])[rows]
+    spectra = np.linalg.eigvals(density_flow(community).jacobians(states, rows))
     leading = spectra[np.arange(len(rows)), spectra.real.argmax(axis=1)]
     eigenvalue[rows] = leading.real + 1j * abs(leading.imag)
     rounding[rows] = 1e-11 * abs(leading) + 1e-14 * abs(spectra).max(axis=1)
@@ -85,28 +87,3 @@ def _solve_room(community: Community, rows: Ints) -> Floats:
 
     found = find_root(balance, (0.0, 1.0), args=(rows,), tolerances={"xrtol": 1e-14})
     return np.where(found.success, found.x, 0.0)
-
-
-def jacobian(community: Community, prey: Floats, predator: Floats) -> Floats:
-    """At any state: (cells, n + 1, n + 1), the predator last."""
-    c, n = community, community.classes
-    searching = 1 / (1 + c.saturation * (c.weights * prey).sum(axis=1))
-    pressure, exposed = predator * searching, c.attack * prey
-    intake = exposed.sum(axis=1) * searching
-    # The derivative of −log(searching) by each class.
-    satiation = (c.saturation * searching)[:, None] * c.weights
-    births = (c.births * prey[:, None, :]).sum(axis=2)
-
-    matrix = np.empty((c.cells, n + 1, n + 1))
-    among_prey = matrix[:, :n, :n]
-    among_prey[:] = (1 - c.crowding * prey.sum(axis=1))[:, None, None] * c.births
-    among_prey -= (c.crowding[:, None] * births)[:, :, None]
-    among_prey += (pressure[:, None] * exposed)[:, :, None] * satiation[:, None, :]
-    among_prey[:, range(n), range(n)] -= pressure[:, None] * c.attack
-    if c.mixing is not None:
-        among_prey += c.mixing
-    matrix[:, :n, n] = -exposed * searching[:, None]
-    marginal = c.attack * searching[:, None] - intake[:, None] * satiation
-    matrix[:, n, :n] = (c.efficiency * predator)[:, None] * marginal
-    matrix[:, n, n] = c.efficiency * intake - c.mortality
-    return matrix

@@ -50,7 +50,8 @@ class Portrait:
         shares = np.linspace(0, 1, 5)[:, None] * np.ones(len(self.box.lows))
         efforts = [1.0]
         for _, systems in self.family(self.box.values(shares)):
-            stiff = systems.orbiting().flow.stiff
+            rates = abs(np.linalg.eigvals(hopf.jacobians(systems)))
+            stiff = (rates.max(axis=1) > 1000 * rates.min(axis=1)).any()
             efforts.append(max(0.25, min(0.25 if stiff else 1, 20 / systems.equilibria.shape[1])))
         return min(efforts)
 

@@ -4,24 +4,26 @@ A start on the section is an amplitude x, which puts the variable before the las
 other variables. Solving for others that a turn leaves unchanged gives a return map of x alone.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.continuation.family import Orbiting
-from popvar.numerics.ode.flow import Ending, Flow, Section, new_clocks
-from popvar.numerics.ode.integrator import integrate
+from popvar.numerics.ode.flow import Ending, Flow, new_clocks
+from popvar.numerics.ode.integrator import Section, integrate
+from popvar.numerics.ode.monitor import Monitor
 
-RISING, FALLING = Section(-1, falling=False), Section(-1, falling=True)
 MOST_STEPS = 50_000
 PLAIN_TURNS, MOST_TURNS = 5, 20
 
 
-def run_to(flow: Flow, states: Floats, clocks: Array, cells: Ints, section: Section) -> Ints:
+def _run_to_section(flow: Flow, states: Floats, clocks: Array, cells: Ints, falling: bool) -> Ints:
     """Advance cells in place. Return those that reach the section."""
+    section = Section.new(states, -1, 0.0, 1, falling)
     integrate(flow, states, clocks, cells, section=section)
-    return cells[clocks["ending"][cells] == Ending.AT_SECTION]
+    cells = cells[clocks["ending"][cells] == Ending.AT_SECTION]
+    crossings = section.crossings[cells, 0]
+    states[cells], clocks["time"][cells] = crossings[:, :-1], crossings[:, -1]
+    return cells
 
 
 def run_turn(flow: Flow, states: Floats, clocks: Array, cells: Ints) -> Ints:
@@ -29,26 +31,21 @@ def run_turn(flow: Flow, states: Floats, clocks: Array, cells: Ints) -> Ints:
     # A start whose other variables are unsettled may rise a little before it falls.
     rising = flow.slopes(states[cells], cells)[:, -1] >= 0
     if rising.any():
-        cells = np.concatenate(
-            [cells[~rising], run_to(flow, states, clocks, cells[rising], RISING)]
-        )
-    return run_to(flow, states, clocks, cells, FALLING)
+        risen = _run_to_section(flow, states, clocks, cells[rising], falling=False)
+        cells = np.concatenate([cells[~rising], risen])
+    return _run_to_section(flow, states, clocks, cells, falling=True)
 
 
 def measure_cycles(flow: Flow, starts: Floats, cells: Ints, rtol: float) -> Floats:
     """Columns: the period, then the least and most of each of the last two variables."""
     found, states = np.full((len(starts), 5), np.nan), starts.copy()
-    clocks = new_clocks(len(starts), np.inf, rtol, 2 * MOST_STEPS)
+    clocks = new_clocks(len(starts), np.inf, rtol, MOST_STEPS)
     cells = run_turn(flow, states, clocks, cells)
     found[cells, 0] = clocks["time"][cells]
-    for column, variable, is_maximum in (
-        (3, -1, False),
-        (2, -2, True),
-        (4, -1, True),
-        (1, -2, False),
-    ):
-        cells = run_to(flow, states, clocks, cells, Section(variable, is_maximum, of_slope=True))
-        found[cells, column] = states[cells, variable]
+    monitor = Monitor.new(len(starts), np.zeros(starts.shape[1], dtype=bool))
+    clocks = new_clocks(len(starts), found[:, 0], rtol, 2 * MOST_STEPS)
+    integrate(flow, states, clocks, cells, monitor=monitor)
+    found[cells, 1::2], found[cells, 2::2] = monitor.lows[cells, -2:], monitor.highs[cells, -2:]
     return found
 
 
@@ -102,7 +99,7 @@ def _slopes(flow: Flow, rows: Ints, starts: Floats, directions: Floats, rtol: fl
 
 def _turn(flow: Flow, rows: Ints, starts: Floats, rtol: float) -> Floats:
     """Where each start, in the system of its row, comes back to the section; NaN if it does not."""
-    own, states = replace(flow, parameters=flow.parameters[rows]), np.array(starts, order="C")
+    own, states = flow.take(rows), np.array(starts, order="C")
     clocks, ends = new_clocks(len(rows), np.inf, rtol, MOST_STEPS), np.full(starts.shape, np.nan)
     back = run_turn(own, states, clocks, np.flatnonzero(np.isfinite(starts[:, 0])))
     ends[back] = states[back]

@@ -9,34 +9,32 @@ from typing import Any
 from numba import types
 
 from popvar.numerics.arrays import Floats
+from popvar.numerics.ode.control import REJECTED, error_weight, flush, judged
 from popvar.numerics.ode.flow import NEGLIGIBLE, call
+from popvar.numerics.ode.interpolant import TERMS
 from popvar.numerics.simd.jit import inline, intrinsic
 from popvar.numerics.simd.lanes import (
     DOUBLES,
     LANES,
     ROWS,
     WIDTH,
+    LaneMask,
     Lanes,
     Rows,
     broadcast,
-    get,
     maximum,
     minimum,
-    rough_exp2,
-    rough_inverse,
-    rough_log2,
     rows_from,
-    where,
 )
 
 # The rows of the table of weights: one for each stage, the error estimates, the interpolant's.
 END_STAGE, STAGES = 12, 16
 FIFTH_ORDER, THIRD_ORDER, INTERPOLANT = 16, 17, 18
-TERMS = 7
 
-# The controller works on the log2 of the squared error, which grows as the step's 16th power.
-TARGET, GAIN, PREVIOUS_GAIN = -7.0, 0.5 / 16, 0.3 / 16
-REJECTED = 1e12
+ORDER, TARGET = 8, -7.0
+"""See `step_factor`."""
+NEARLY_UNSTABLE = 4.0
+"""The step times the fastest rate. The method is unstable beyond about 6."""
 
 
 def _weights() -> list[list[float]]:
@@ -94,48 +92,41 @@ def attempt(
     state: Rows,
     slopes: Rows,
     new: Rows,
-) -> Lanes:
-    """Fill `new` and its slope. Return the squared error, which may be up to 1."""
+) -> tuple[Lanes, LaneMask]:
+    """Fill `new` and its slope.
+
+    Return the squared error, which may be up to 1, and the lanes whose step is near the limit of
+    stability. The last stage and the new state are two points at one time, so the difference of
+    their slopes shows the fastest rate.
+    """
     size = len(offsets)
     for stage in range(1, END_STAGE):
         _project(stage, size, h, state, slopes, new)
         call(rhs, size, shared, values, new, rows_from(slopes, stage * size))
-    fifth, third, lowest = broadcast(0.0), broadcast(0.0), broadcast(0.0)
+    fifth, third, lowest, apart = broadcast(0.0), broadcast(0.0), broadcast(0.0), broadcast(0.0)
+    weights = rows_from(slopes, (END_STAGE + 1) * size)
     for i in range(size):
         own = rows_from(slopes, i)
         mean_slope = _weighted(END_STAGE, own, size)
         fifth_gap = _weighted(FIFTH_ORDER, own, size)
         third_gap = mean_slope - _weighted(THIRD_ORDER, own, size)
-        value = state[i] + h * mean_slope
-        if offsets[i] == 0:
-            value = where(abs(value) < NEGLIGIBLE, 0.0, value)
-            lowest = minimum(value, lowest)
-        # Densities within a few powers of ten of being cut to 0 cannot be relatively accurate.
-        scale = maximum(abs(value), abs(state[i])) + (offsets[i] + 1e20 * NEGLIGIBLE)
-        per_scale = h * rough_inverse(rtol * scale)
+        value, lowest = flush(state[i] + h * mean_slope, offsets[i], lowest)
+        weights[i] = per_scale = h * error_weight(state[i], value, offsets[i], rtol)
         fifth_gap, third_gap = per_scale * fifth_gap, per_scale * third_gap
         fifth += fifth_gap * fifth_gap
         third += third_gap * third_gap
+        apart += per_scale * abs(value - new[i])
         new[i] = value
-    call(rhs, size, shared, values, new, rows_from(slopes, END_STAGE * size))
+    last, end = rows_from(slopes, (END_STAGE - 1) * size), rows_from(slopes, END_STAGE * size)
+    call(rhs, size, shared, values, new, end)
+    turned = broadcast(0.0)
+    for i in range(size):
+        turned += weights[i] * abs(end[i] - last[i])
     squared = fifth * fifth / ((fifth + 0.01 * third + NEGLIGIBLE) * size)
     # On a step far too long the fifth-order estimate can vanish by chance; the third guards that.
     crude = third * rtol * (1 / size)
     squared = maximum(crude * crude, minimum(squared, broadcast(REJECTED)))
-    return where(lowest < 0, REJECTED, minimum(squared, broadcast(REJECTED)))
-
-
-@inline
-def step_factor(squared_error: Lanes, memory: Lanes) -> tuple[Lanes, Lanes]:
-    """What to multiply the step by, and the `memory` for next time, which starts as 0.
-
-    Heeding the last accepted step's error too (PI control) keeps a step that is limited by
-    stability from swinging between too short and rejected.
-    """
-    excess = rough_log2(maximum(squared_error, broadcast(1e-14))) - TARGET
-    good = squared_error <= 1
-    change = where(good, PREVIOUS_GAIN * memory - GAIN * excess, excess * (-1 / 16))
-    return rough_exp2(change), where(good, maximum(excess, broadcast(-16.0)), memory)
+    return judged(squared, lowest), h * turned > NEARLY_UNSTABLE * apart
 
 
 @inline
@@ -161,16 +152,3 @@ def fit_interpolant(
         own[2] = 2 * change - h * (slopes[i] + slopes[END_STAGE * size + i])
         for term in range(3, TERMS):
             own[term] = h * _weighted(INTERPOLANT + term - 3, rows_from(slopes, i), size)
-
-
-@inline
-def interpolate(terms: Rows, variable: int, lane: int, fraction: float) -> tuple[float, float]:
-    """A variable's change over a fraction of the step, and its derivative by that fraction."""
-    change = derivative = 0.0
-    for term in range(TERMS - 1, -1, -1):
-        change += get(terms, TERMS * variable + term, lane)
-        if term % 2:
-            change, derivative = change * (1 - fraction), derivative * (1 - fraction) - change
-        else:
-            change, derivative = change * fraction, derivative * fraction + change
-    return change, derivative

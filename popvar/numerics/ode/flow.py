@@ -1,7 +1,7 @@
 """A batch of autonomous differential equations that share a right-hand side."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -31,6 +31,9 @@ def right_hand_side(function: Callable[..., None]) -> int:
 @dataclass(frozen=True)
 class Flow:
     rhs: int
+    jacobian: Callable[[], int]
+    """Gives the address of a function like `rhs` that writes the exact Jacobian, row after row.
+    It is not called, and so need not compile, until a cell turns stiff."""
     shared: Floats
     """Constants that all cells have in common."""
     parameters: Floats
@@ -39,32 +42,31 @@ class Flow:
     """A variable's error is measured against offset + |value|. Offset 0 marks a density, which
     keeps its relative accuracy however small it gets, and is never negative."""
     ceilings: Floats
-    """A cell ends as ABOVE when a variable passes its own."""
+    """A cell ends as ABOVE when a variable passes its own. One row, or one for each cell."""
     group_ends: tuple[int, ...] = ()
     """Cuts the variables into groups; a cell ends as BELOW when a group's sum sinks past FLOOR."""
-    stiff: bool = False
+    dense: bool = False
+    """Whether the right-hand side costs as much as a product of a matrix and a vector."""
+
+    def take(self, cells: Ints) -> "Flow":
+        ceilings = self.ceilings if self.ceilings.ndim == 1 else self.ceilings[cells]
+        return replace(self, parameters=self.parameters[cells], ceilings=ceilings)
 
     def slopes(self, states: Floats, cells: Ints) -> Floats:
         """The right-hand side at each state, with the parameters of its cell."""
-        work = new_rows(2 * states.shape[1] + self.parameters.shape[1])
-        out = np.empty(states.shape)
+        return self.evaluate(self.rhs, states.shape[1], states, cells)
+
+    def jacobians(self, states: Floats, cells: Ints) -> Floats:
+        size = states.shape[1]
+        return self.evaluate(self.jacobian(), size * size, states, cells).reshape(-1, size, size)
+
+    def evaluate(self, function: int, width: int, states: Floats, cells: Ints) -> Floats:
+        """The `width` values of any function that is compiled like a right-hand side."""
+        work = new_rows(states.shape[1] + self.parameters.shape[1] + width)
+        out = np.empty((len(states), width))
         states = np.ascontiguousarray(states)
-        _evaluate(self.rhs, self.shared, self.parameters, cells, states, work, out)
+        _evaluate(function, self.shared, self.parameters, cells, states, work, out)
         return out
-
-    def slope_function(self, cell: int) -> Callable[[Floats], Floats]:
-        """One cell's right-hand side, with the least overhead for each call."""
-        size = len(self.offsets)
-        work = new_rows(2 * size + self.parameters.shape[1])
-        work[2 * size :, 0] = self.parameters[cell]
-        state, slope = work[:size, 0], work[size : 2 * size, 0]
-
-        def at(values: Floats) -> Floats:
-            state[:] = values
-            _evaluate_loaded(self.rhs, size, self.shared, work)
-            return slope.copy()
-
-        return at
 
 
 class Ending(IntEnum):
@@ -83,6 +85,9 @@ CLOCK = np.dtype(
         ("steps_left", "f8"),
         ("step", "f8"),  # the next step to try; 0 lets the integrator choose
         ("ending", "i8"),
+        ("stiff", "i8"),  # 1 while the stiff method is in use
+        ("evidence", "f8"),  # recent steps that the other method would have taken more cheaply
+        ("failed_trials", "f8"),  # of the stiff method, in a row
     ]
 )
 
@@ -92,15 +97,6 @@ def new_clocks(cells: int, end: Array | float, rtol: Array | float, steps: Array
     clocks = np.zeros(cells, CLOCK)
     clocks["end"], clocks["rtol"], clocks["steps_left"] = end, rtol, steps
     return clocks
-
-
-@dataclass(frozen=True)
-class Section:
-    """Where a variable, or its slope, passes through 0 in one direction."""
-
-    variable: int
-    falling: bool
-    of_slope: bool = False
 
 
 @intrinsic
@@ -132,7 +128,7 @@ def _evaluate(
 ) -> None:
     size = states.shape[1]
     state = rows_of(work)
-    slope, values = rows_from(state, size), rows_from(state, 2 * size)
+    values, slope = rows_from(state, size), rows_from(state, size + parameters.shape[1])
     for first in range(0, len(cells), WIDTH):
         used = min(WIDTH, len(cells) - first)
         for lane in range(used):
@@ -142,11 +138,5 @@ def _evaluate(
                 put(values, i, lane, parameters[cells[first + lane], i])
         call(rhs, size, shared, values, state, slope)
         for lane in range(used):
-            for i in range(size):
+            for i in range(out.shape[1]):
                 out[first + lane, i] = get(slope, i, lane)
-
-
-@kernel(types.void(types.intp, types.intp, types.float64[::1], _MATRIX))
-def _evaluate_loaded(rhs: int, size: int, shared: Floats, work: Floats) -> None:
-    state = rows_of(work)
-    call(rhs, size, shared, rows_from(state, 2 * size), state, rows_from(state, size))

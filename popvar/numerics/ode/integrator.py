@@ -1,33 +1,48 @@
 """Adaptive integration of many cells at once, each in a SIMD lane with a step size of its own.
 
-A lane that finishes takes the next cell, so a slow cell holds up no other.
+A lane that finishes takes the next cell, so a slow cell holds up no other. A cell starts with the
+explicit method, and changes over whenever the other method would be cheaper.
 """
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numba import from_dtype, types
 
-from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.ode import dop853
-from popvar.numerics.ode.dop853 import END_STAGE, STAGES, TERMS
-from popvar.numerics.ode.flow import CLOCK, FLOOR, Ending, Flow, Section, call
+from popvar.numerics.arrays import Array, Floats, Ints, Mask
+from popvar.numerics.ode import dop853, rosenbrock
+from popvar.numerics.ode.control import step_factor
+from popvar.numerics.ode.dop853 import END_STAGE, STAGES
+from popvar.numerics.ode.flow import CLOCK, FLOOR, Ending, Flow, call
+from popvar.numerics.ode.interpolant import TERMS
 from popvar.numerics.ode.lane_io import (
     ARRIVAL,
+    CELL,
     CLOCK_ROWS,
+    CROSSINGS,
     END,
     ENDING,
+    EVIDENCE,
+    LEVEL,
     MEMORY,
     NEXT_SAMPLE,
+    PATIENCE,
     RTOL,
     STEP,
     STEPS_LEFT,
+    STIFF_PATIENCE,
     TAKEN,
     TIME,
-    find_crossing,
-    load,
-    stop_after_step,
-    stop_at_section,
+    load_clock,
+    load_row,
+    store_clock,
+    store_row,
+    take_crossing,
     take_samples,
 )
+from popvar.numerics.ode.monitor import Monitor, scratch_rows, watch_step
+from popvar.numerics.ode.tangent import place_copy
 from popvar.numerics.simd.jit import inline, kernel
 from popvar.numerics.simd.lanes import (
     WIDTH,
@@ -46,9 +61,42 @@ from popvar.numerics.simd.lanes import (
 )
 
 ALL_LANES = (1 << WIDTH) - 1
-RUNNING = -1.0
-AT_END, _, ABOVE, BELOW, OUT_OF_STEPS = map(float, Ending)
+RUNNING, SWITCHING = -1.0, 100.0
+AT_END, AT_SECTION, ABOVE, BELOW, OUT_OF_STEPS = map(float, Ending)
 SMALLEST_STEP = 1e-250
+WORTH_SWITCHING = 500
+"""A cell with fewer explicit steps than this still to take just takes them."""
+COPY_BLOCKS = 2 + STAGES
+"""A state, the new state and the slopes."""
+
+_NO_ROWS = np.empty((0, 0))
+_NO_MONITOR = Monitor(0, np.empty(0, dtype=bool), 0, _NO_ROWS, _NO_ROWS)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A Poincaré section: where a variable passes each cell's level in one direction."""
+
+    variable: int
+    falling: bool
+    progress: Floats
+    """For each cell, its level and how often it has crossed."""
+    crossings: Floats
+    """(cells, count, variables + 1): the state at each crossing, and then its time. A cell stops
+    after the step in which its rows are full."""
+
+    @classmethod
+    def new(
+        cls, states: Floats, variable: int, levels: Floats | float, count: int, falling: bool = True
+    ) -> "Section":
+        cells, size = states.shape
+        crossings = np.full((cells, count, size + 1), np.nan)
+        progress = np.zeros((cells, 2))
+        progress[:, 0] = levels
+        return cls(variable % size, falling, progress, crossings)
+
+
+_NO_SECTION = Section(0, True, _NO_ROWS, np.empty((0, 1, 0)))
 
 
 def integrate(
@@ -57,31 +105,49 @@ def integrate(
     clocks: Array,
     cells: Ints | None = None,
     *,
-    section: Section | None = None,
+    section: Section = _NO_SECTION,
     times: Floats | None = None,
     samples: Floats | None = None,
+    tangents: Floats = _NO_ROWS,
+    monitor: Monitor = _NO_MONITOR,
 ) -> None:
-    """Advance `cells` (default: all) in place, each to its end, the section or a limit.
+    """Advance `cells` (default: all) in place, each to its end, its last crossing or a limit.
 
     `samples`, (cells, times, variables), takes the state at each of the sorted `times` passed.
+    `tangents`, (cells, variables + 1), are carried along: each a vector and its binary exponent.
     """
     cells = np.arange(len(states)) if cells is None else cells
     if times is None or samples is None:
-        times, samples = np.empty(0), np.empty((len(states), 0, states.shape[1]))
-    if flow.stiff:
-        from popvar.numerics.ode.stiff import integrate_stiff
-
-        for cell in cells:
-            integrate_stiff(flow, cell, states[cell], clocks[cell], section, times, samples[cell])
-        return
+        times, samples = np.empty(0), np.empty((0, 0, 0))
     size = states.shape[1]
-    work = new_rows(CLOCK_ROWS + (2 + STAGES + TERMS) * size + flow.parameters.shape[1])
-    watch = (0, 0.0, False)
-    if section:
-        watch = (section.variable % size, 1.0 if section.falling else -1.0, section.of_slope)
-    limits = (flow.offsets, flow.ceilings, np.array(flow.group_ends, dtype=np.int64))
-    equations = (flow.rhs, flow.shared, flow.parameters, *limits)
-    _run_lanes(*equations, cells, states, clocks, *watch, times, samples, work)
+    rows = CLOCK_ROWS + (2 * COPY_BLOCKS + TERMS + 2) * size + 1 + flow.parameters.shape[1]
+    rows += monitor.totals.shape[1] + scratch_rows(size, len(monitor.logarithmic))
+    limits = (flow.offsets, np.atleast_2d(flow.ceilings), np.array(flow.group_ends, dtype=np.int64))
+    crossing = (section.variable, 1.0 if section.falling else -1.0, section.progress)
+    watching = (monitor.observe, monitor.logarithmic, monitor.counted, monitor.totals)
+    records = (*crossing, section.crossings, times, samples, tangents, *watching, monitor.turns)
+    while cells.size:
+        for stiff in (0, 1):
+            if not (own := cells[clocks["stiff"][cells] == stiff]).size:
+                continue
+            method = (flow.jacobian(), _break_even(flow)) if stiff else (0, 0.0)
+            equations = (flow.rhs, *method, flow.shared, flow.parameters, *limits)
+            before, work = clocks["steps_left"][own], new_rows(rows + stiff * size * size)
+            arguments: tuple[Any, ...] = (*equations, own, states, clocks, *records, work)
+            _run_lanes(*arguments)
+            if stiff:
+                brief = before - clocks["steps_left"][own] < 3 * STIFF_PATIENCE
+                clocks["failed_trials"][own] = brief * (clocks["failed_trials"][own] + 1)
+        if (cells := cells[clocks["ending"][cells] == SWITCHING]).size:
+            clocks["stiff"][cells] ^= 1
+            clocks["evidence"][cells] = 0
+
+
+def _break_even(flow: Flow) -> float:
+    """The step, times the fastest rate, at which the stiff method costs what the other does."""
+    size = len(flow.offsets)
+    slope = 15 * size + flow.dense * size**2
+    return 6 * (10 * slope + 12 * size**2 + size**3 / 2) / (12 * slope)
 
 
 @inline
@@ -95,11 +161,11 @@ def _first_step(offsets: Floats, state: Rows, slopes: Rows) -> Lanes:
 
 @inline
 def _limits_passed(
-    ceilings: Floats, group_ends: Ints, state: Rows, new: Rows
+    size: int, ceilings: Rows, group_ends: Ints, state: Rows, new: Rows
 ) -> tuple[LaneMask, LaneMask]:
     """The lanes that have gone above a ceiling, and those that have sunk past the floor."""
     above = below = broadcast(0.0) > 1
-    for i in range(len(ceilings)):
+    for i in range(size):
         above |= new[i] > ceilings[i]
     for group in range(len(group_ends)):
         before, after = broadcast(0.0), broadcast(0.0)
@@ -110,19 +176,23 @@ def _limits_passed(
     return above, below
 
 
-_VECTOR, _MATRIX, _INTEGERS = types.float64[::1], types.float64[:, ::1], types.int64[::1]
+_VECTOR, _MATRIX, _STACK = types.float64[::1], types.float64[:, ::1], types.float64[:, :, ::1]
+_INTEGERS = types.int64[::1]
 
 
 @kernel(
     types.void(
-        *(types.intp, _VECTOR, _MATRIX, _VECTOR, _VECTOR, _INTEGERS),
-        *(_INTEGERS, _MATRIX, from_dtype(CLOCK)[::1], types.intp, types.float64, types.boolean),
-        *(_VECTOR, types.float64[:, :, ::1], _MATRIX),
+        *(types.intp, types.intp, types.float64, _VECTOR, _MATRIX, _VECTOR, _MATRIX, _INTEGERS),
+        *(_INTEGERS, _MATRIX, from_dtype(CLOCK)[::1]),
+        *(types.intp, types.float64, _MATRIX, _STACK, _VECTOR, _STACK, _MATRIX),
+        *(types.intp, types.boolean[::1], types.intp, _MATRIX, _MATRIX, _MATRIX),
     ),
     allocates=False,
 )
 def _run_lanes(
     rhs: int,
+    jacobian: int,
+    break_even: float,
     shared: Floats,
     parameters: Floats,
     offsets: Floats,
@@ -133,69 +203,124 @@ def _run_lanes(
     clocks: Array,
     watched: int,
     sign: float,
-    of_slope: bool,
+    progress: Floats,
+    crossings: Floats,
     times: Floats,
     samples: Floats,
+    tangents: Floats,
+    observe: int,
+    logarithmic: Mask,
+    counted: int,
+    summaries: Floats,
+    turns: Floats,
     work: Floats,
 ) -> None:
-    """Sets of lanes (`busy`, `accepted`, ...) are the bits of an integer."""
-    size = len(offsets)
+    """With a `jacobian` it takes the stiff method.
+
+    Sets of lanes (`busy`, `accepted`, ...) are the bits of an integer.
+    """
+    size, carries, monitors = len(offsets), len(tangents) > 0, len(summaries) > 0
     clock = rows_of(work)
     state = rows_from(clock, CLOCK_ROWS)
     new, slopes = rows_from(state, size), rows_from(state, 2 * size)
     new_slopes, terms = rows_from(slopes, END_STAGE * size), rows_from(slopes, STAGES * size)
-    values = rows_from(terms, TERMS * size)
+    ceiling = rows_from(terms, TERMS * size)
+    values = rows_from(ceiling, size)
+    copy = rows_from(values, parameters.shape[1])
+    tangent = rows_from(copy, COPY_BLOCKS * size)
+    totals = rows_from(tangent, size + 1)
+    scratch = rows_from(totals, summaries.shape[1])
+    matrix = rows_from(clock, len(work) - size * size)
+    order, target = (
+        (rosenbrock.ORDER, rosenbrock.TARGET) if jacobian else (dop853.ORDER, dop853.TARGET)
+    )
     busy = started = np.int64(0)
     while busy or started < len(cells):
         if started < len(cells) and busy != ALL_LANES:
             for lane in range(WIDTH):
                 if started < len(cells) and not busy >> lane & 1:
-                    load(cells[started], clocks, states, parameters, times, lane, clock, values)
+                    cell = cells[started]
+                    load_clock(cell, clocks, times, lane, clock)
+                    load_row(progress, cell, rows_from(clock, LEVEL), lane)
+                    load_row(states, cell, state, lane)
+                    load_row(parameters, cell, values, lane)
+                    load_row(ceilings, min(cell, len(ceilings) - 1), ceiling, lane)
+                    load_row(tangents, cell, tangent, lane)
+                    load_row(summaries, cell, totals, lane)
                     started += 1
                     busy += 1 << lane
             # For the lanes that were busy already this repeats, to the bit, what they have.
             call(rhs, size, shared, values, state, slopes)
             clock[STEP] = where(clock[STEP] > 0, clock[STEP], _first_step(offsets, state, slopes))
 
-        start, remaining = clock[TIME], clock[END] - clock[TIME]
-        h = minimum(clock[STEP], remaining)
-        error = dop853.attempt(rhs, shared, values, offsets, clock[RTOL], h, state, slopes, new)
+        start, remaining, rtol = clock[TIME], clock[END] - clock[TIME], clock[RTOL]
+        h, error = minimum(clock[STEP], remaining), broadcast(0.0)
+        misplaced = error > 0
+        if carries:
+            place_copy(offsets, state, tangent, copy)
+            call(rhs, size, shared, values, copy, rows_from(copy, 2 * size))
+        # The copy goes first, so that what is left afterwards belongs to the state.
+        for is_state in range(1 - carries, 2):
+            old = state if is_state else copy
+            own = old, rows_from(old, 2 * size), rows_from(old, size)
+            if jacobian:
+                own_error, squared_reach = rosenbrock.attempt(
+                    rhs, jacobian, shared, values, offsets, rtol, h, *own, terms, matrix
+                )
+                misplaced = squared_reach < break_even * break_even
+            else:
+                own_error, misplaced = dop853.attempt(rhs, shared, values, offsets, rtol, h, *own)
+            error = maximum(own_error, error)
         good, last = error <= 1, remaining <= h
         clock[TAKEN], clock[ARRIVAL] = h, where(last, clock[END], start + h)
-        factor, clock[MEMORY] = dop853.step_factor(error, clock[MEMORY])
+        factor, clock[MEMORY] = step_factor(error, clock[MEMORY], order, target)
         # A step that was cut short to meet the end says little about the next one.
         clock[STEP] = where(good & last, clock[STEP], h * factor)
         clock[STEPS_LEFT] -= 1
+        evidence = maximum(clock[EVIDENCE] + where(misplaced, 1.0, -1.0), broadcast(0.0))
+        clock[EVIDENCE] = where(good, evidence, clock[EVIDENCE])
 
         accepted = busy & bits_set(good)
-        before, after = (slopes, new_slopes) if of_slope else (state, new)
-        passed = (sign * before[watched] > 0) & (sign * after[watched] <= 0)
-        crossed = accepted & bits_set(passed)
-        inside = accepted & bits_set(passed | (clock[NEXT_SAMPLE] <= clock[ARRIVAL]))
-        if inside:
+        passed = (sign * (state[watched] - clock[LEVEL]) > 0) & (
+            sign * (new[watched] - clock[LEVEL]) <= 0
+        )
+        crossed = accepted & bits_set(passed) if len(progress) else 0
+        sampled = accepted & bits_set(clock[NEXT_SAMPLE] <= clock[ARRIVAL])
+        if (crossed or sampled or monitors) and not jacobian:
             dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
+        if crossed or sampled:
             for lane in range(WIDTH):
                 if crossed >> lane & 1:
-                    scale = get(clock, TAKEN, lane) if of_slope else 1.0
-                    ends = scale * get(before, watched, lane), scale * get(after, watched, lane)
-                    fraction = find_crossing(watched, of_slope, *ends, terms, lane)
-                    stop_at_section(fraction, offsets, terms, lane, clock, clocks, states)
-                if inside >> lane & 1:
+                    take_crossing(watched, offsets, terms, new, lane, clock, crossings)
+                if sampled >> lane & 1:
                     take_samples(times, offsets, terms, lane, clock, samples)
+        if monitors:
+            step = (shared, values, size, state, terms, where(good, h, 0.0), rtol, accepted)
+            watch_step(observe, logarithmic, counted, turns, *step, totals, scratch)
 
-        above, below = _limits_passed(ceilings, group_ends, state, new)
+        above, below = _limits_passed(size, ceiling, group_ends, state, new)
+        for i in range(size if carries else 0):
+            tangent[i] = where(good, copy[size + i] - new[i], tangent[i])
         for i in range(size):
             state[i] = where(good, new[i], state[i])
             slopes[i] = where(good, new_slopes[i], slopes[i])
         clock[TIME] = where(good, clock[ARRIVAL], start)
 
-        ending = where(clock[STEP] < SMALLEST_STEP, OUT_OF_STEPS, RUNNING)
+        switching = (clock[EVIDENCE] >= clock[PATIENCE]) & (remaining > WORTH_SWITCHING * h)
+        ending = where(good & switching, SWITCHING, RUNNING)
+        ending = where(clock[STEP] < SMALLEST_STEP, OUT_OF_STEPS, ending)
         ending = where(clock[STEPS_LEFT] <= 0, OUT_OF_STEPS, ending)
         ending = where(good & last, AT_END, ending)
+        ending = where(clock[CROSSINGS] >= crossings.shape[1], AT_SECTION, ending)
         clock[ENDING] = where(good & above, ABOVE, where(good & below, BELOW, ending))
-        ended = busy & bits_set(clock[ENDING] > RUNNING) & ~crossed
+        ended = busy & bits_set(clock[ENDING] > RUNNING)
         if ended:
             for lane in range(WIDTH):
                 if ended >> lane & 1:
-                    stop_after_step(lane, clock, clocks, states)
-        busy -= ended + crossed
+                    cell = int(get(clock, CELL, lane))
+                    store_clock(cell, clocks, lane, clock)
+                    store_row(progress, cell, rows_from(clock, LEVEL), lane)
+                    store_row(states, cell, state, lane)
+                    store_row(tangents, cell, tangent, lane)
+                    store_row(summaries, cell, totals, lane)
+            busy -= ended

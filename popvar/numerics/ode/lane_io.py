@@ -3,16 +3,29 @@
 import math
 
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.ode.dop853 import interpolate
-from popvar.numerics.ode.flow import Ending
+from popvar.numerics.ode.interpolant import find_crossing, interpolate
 from popvar.numerics.simd.jit import helper, inline
 from popvar.numerics.simd.lanes import Rows, get, put
 
 # The rows of the lanes' own clocks. The state follows them.
 CELL, TIME, END, RTOL, STEPS_LEFT, STEP, SAMPLE, NEXT_SAMPLE = range(8)
-TAKEN, ARRIVAL, MEMORY, ENDING, CLOCK_ROWS = range(8, 13)
+TAKEN, ARRIVAL, MEMORY, ENDING, LEVEL, CROSSINGS, EVIDENCE, PATIENCE, CLOCK_ROWS = range(8, 17)
 
-AT_SECTION = int(Ending.AT_SECTION)
+FIRST_PATIENCE, MOST_PATIENCE = 25.0, 6400.0
+"""The evidence on which a cell tries the stiff method. Each failed trial makes it wait longer."""
+STIFF_PATIENCE = 12.0
+
+
+@helper
+def load_row(matrix: Floats, cell: int, rows: Rows, lane: int) -> None:
+    for i in range(matrix.shape[1]):
+        put(rows, i, lane, matrix[cell, i])
+
+
+@helper
+def store_row(matrix: Floats, cell: int, rows: Rows, lane: int) -> None:
+    for i in range(matrix.shape[1]):
+        matrix[cell, i] = get(rows, i, lane)
 
 
 @inline
@@ -22,16 +35,7 @@ def _aim_at(sample: int, times: Floats, lane: int, clock: Rows) -> None:
 
 
 @helper
-def load(
-    cell: int,
-    clocks: Array,
-    states: Floats,
-    parameters: Floats,
-    times: Floats,
-    lane: int,
-    clock: Rows,
-    values: Rows,
-) -> None:
+def load_clock(cell: int, clocks: Array, times: Floats, lane: int, clock: Rows) -> None:
     record = clocks[cell]
     put(clock, CELL, lane, float(cell))
     put(clock, TIME, lane, record.time)
@@ -40,10 +44,9 @@ def load(
     put(clock, STEPS_LEFT, lane, record.steps_left)
     put(clock, STEP, lane, record.step)
     put(clock, MEMORY, lane, 0.0)
-    for i in range(states.shape[1]):
-        put(clock, CLOCK_ROWS + i, lane, states[cell, i])
-    for i in range(parameters.shape[1]):
-        put(values, i, lane, parameters[cell, i])
+    put(clock, EVIDENCE, lane, record.evidence)
+    patience = min(FIRST_PATIENCE * 4.0**record.failed_trials, MOST_PATIENCE)
+    put(clock, PATIENCE, lane, STIFF_PATIENCE if record.stiff else patience)
     # np.searchsorted would take seconds to compile.
     low, high = 0, len(times)
     while low < high:
@@ -52,11 +55,21 @@ def load(
     _aim_at(low, times, lane, clock)
 
 
+@helper
+def store_clock(cell: int, clocks: Array, lane: int, clock: Rows) -> None:
+    record = clocks[cell]
+    record.time, record.ending = get(clock, TIME, lane), int(get(clock, ENDING, lane))
+    record.step, record.steps_left = get(clock, STEP, lane), get(clock, STEPS_LEFT, lane)
+    record.evidence = get(clock, EVIDENCE, lane)
+    # An idle lane takes steps of length 0.
+    put(clock, END, lane, get(clock, TIME, lane))
+
+
 @inline
 def _inside_step(
     i: int, fraction: float, offsets: Floats, terms: Rows, lane: int, clock: Rows
 ) -> float:
-    value = get(clock, CLOCK_ROWS + i, lane) + interpolate(terms, i, lane, fraction)[0]
+    value = get(clock, CLOCK_ROWS + i, lane) + interpolate(terms, i, lane, fraction)
     return 0.0 if value < 0 and offsets[i] == 0 else value
 
 
@@ -74,55 +87,24 @@ def take_samples(
     _aim_at(sample, times, lane, clock)
 
 
-@inline
-def _stop(ending: int, lane: int, clock: Rows, record: Array) -> None:
-    record["time"], record["ending"] = get(clock, ARRIVAL, lane), ending
-    record["step"], record["steps_left"] = get(clock, STEP, lane), get(clock, STEPS_LEFT, lane)
-    # An idle lane takes steps of length 0.
-    put(clock, END, lane, get(clock, ARRIVAL, lane))
-
-
 @helper
-def find_crossing(
-    variable: int, of_slope: bool, before: float, after: float, terms: Rows, lane: int
-) -> float:
-    """The fraction of the step at which the section lies, by the Illinois method.
-
-    `before` and `after` are the watched quantity at the step's ends, a slope times the step.
-    """
-    start, old, new = before, 0.0, 1.0
-    for _ in range(60):
-        fraction = new - after * (new - old) / (after - before)
-        if not abs(fraction - new) > 1e-14:
-            break
-        change, derivative = interpolate(terms, variable, lane, fraction)
-        value = derivative if of_slope else start + change
-        old, before = (new, after) if (value > 0) != (after > 0) else (old, before / 2)
-        new, after = fraction, value
-    return new
-
-
-@helper
-def stop_at_section(
-    fraction: float,
+def take_crossing(
+    variable: int,
     offsets: Floats,
     terms: Rows,
+    new: Rows,
     lane: int,
     clock: Rows,
-    clocks: Array,
-    states: Floats,
+    crossings: Floats,
 ) -> None:
-    cell = int(get(clock, CELL, lane))
-    for i in range(len(offsets)):
-        states[cell, i] = _inside_step(i, fraction, offsets, terms, lane, clock)
-    put(clock, ARRIVAL, lane, get(clock, TIME, lane) + fraction * get(clock, TAKEN, lane))
-    _stop(AT_SECTION, lane, clock, clocks[cell])
-
-
-@helper
-def stop_after_step(lane: int, clock: Rows, clocks: Array, states: Floats) -> None:
-    cell = int(get(clock, CELL, lane))
-    for i in range(states.shape[1]):
-        states[cell, i] = get(clock, CLOCK_ROWS + i, lane)
-    put(clock, ARRIVAL, lane, get(clock, TIME, lane))
-    _stop(int(get(clock, ENDING, lane)), lane, clock, clocks[cell])
+    """Record the state on the section, and then the time."""
+    cell, count = int(get(clock, CELL, lane)), int(get(clock, CROSSINGS, lane))
+    level, size = get(clock, LEVEL, lane), len(offsets)
+    before, after = get(clock, CLOCK_ROWS + variable, lane), get(new, variable, lane)
+    fraction = find_crossing(variable, before - level, after - level, terms, lane)
+    for i in range(size):
+        crossings[cell, count, i] = _inside_step(i, fraction, offsets, terms, lane, clock)
+    # Exactly, so that an orbit which starts here does not cross again at once.
+    crossings[cell, count, variable] = level
+    crossings[cell, count, size] = get(clock, TIME, lane) + fraction * get(clock, TAKEN, lane)
+    put(clock, CROSSINGS, lane, count + 1.0)
