@@ -11,8 +11,8 @@ from popvar.cli.printing import print_runs, report_statuses
 from popvar.cli.progress import ProgressDisplay
 from popvar.cli.streams import emit, say
 from popvar.engine.api import execute
+from popvar.engine.destination import output_path
 from popvar.engine.job import Job
-from popvar.engine.runner import Observer, output_path
 from popvar.engine.tracing import refuse_to_split
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.plot_choices import PlotChoices
@@ -37,12 +37,11 @@ def launch(experiment: Experiment, options: RunOptions) -> None:
     job = Job(experiment, None if options.shard is None else parse_shard(options.shard))
     if options.dry_run:
         plan = _window_plan if experiment.analysis.traces else _plan
-        emit([plan(job, output_path(job, output, force))])
+        emit([plan(job, output_path(job.name, job.key, output, force))])
         return
-    with closing(ProgressDisplay()) as display:
+    with closing(ProgressDisplay(quiet)) as display:
         try:
-            observer = Observer() if quiet else display
-            path = execute(job, output, force, observer, options.workers, options.scheduler)
+            path = execute(job, output, force, display, options.workers, options.scheduler)
         except BaseException as error:
             if not experiment.analysis.traces:
                 error.add_note("Finished runs are kept: the same command goes on from here.")

@@ -22,10 +22,9 @@ def merge(
     from popvar.cli.printing import print_runs, report_statuses
     from popvar.cli.progress import ProgressDisplay
     from popvar.engine.merge import merge_shards
-    from popvar.engine.runner import Observer
     from popvar.results.result import Result, Runs
 
-    path = merge_shards(shards, output, force, Observer() if quiet else ProgressDisplay())
+    path = merge_shards(shards, output, force, ProgressDisplay(quiet))
     with Result(path) as result:
         runs = Runs(result)
         print_runs(runs, form)

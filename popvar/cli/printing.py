@@ -32,11 +32,12 @@ def report_statuses(runs: Runs, quiet: bool) -> bool:
     for warning in stall_warnings(runs) if runs.window_axes else ():
         say(f"warning: {warning}")
     attributes = runs.result.attrs_of("status")
-    meanings = dict(line.split(": ", 1) for line in attributes.get("comment", "").splitlines())
+    meanings = dict(line.partition(": ")[::2] for line in attributes.get("comment", "").split("\n"))
     counts = runs.tally("status")
     failures = counts.keys() & attributes.get("failures", "").split()
     for name, count in counts.items():
         if name in failures or (name != "ok" and not quiet):
             ended = "failed with" if name in failures else "have"
-            say(f"{count:,} of {runs.count:,} runs {ended} status {name}: {meanings[name]}")
+            meaning = meanings.get(name, "the file does not explain it")
+            say(f"{count:,} of {runs.count:,} runs {ended} status {name}: {meaning}")
     return bool(failures)

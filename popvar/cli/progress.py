@@ -6,7 +6,7 @@ import time
 from typing import TYPE_CHECKING
 
 from popvar.cli.streams import say
-from popvar.engine.runner import Observer
+from popvar.engine.production import Observer
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -17,7 +17,8 @@ MOST_SECONDS_BETWEEN_LINES = 300.0
 
 
 class ProgressDisplay(Observer):
-    def __init__(self) -> None:
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
         self._on_terminal = bool(sys.stderr and sys.stderr.isatty()) and os.getenv("TERM") != "dumb"
         self._started = time.monotonic()
         self._next_line = SECONDS_BEFORE_LINE
@@ -26,10 +27,17 @@ class ProgressDisplay(Observer):
         self._first_block: tuple[float, int] | None = None
 
     def note(self, message: str) -> None:
+        if not self._quiet:
+            self.close()
+            say(message)
+
+    def warn(self, message: str) -> None:
         self.close()
-        say(message)
+        say(f"warning: {message}")
 
     def progress(self, finished: int, total: int) -> None:
+        if self._quiet:
+            return
         elapsed = time.monotonic() - self._started
         text = f"{finished:,} of {total:,} runs{self._time_left(elapsed, finished, total)}"
         if self._on_terminal and elapsed > SECONDS_BEFORE_BAR:

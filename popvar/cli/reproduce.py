@@ -33,12 +33,11 @@ def reproduce(
     papers = read_papers(paper)
 
     from popvar.cli.progress import ProgressDisplay
-    from popvar.engine.runner import Observer
     from popvar.reproduce.page import page, tally
     from popvar.reproduce.report import report_on
     from popvar.results.files import replacing, write_fully
 
-    observer = Observer() if quiet else ProgressDisplay()
+    observer = ProgressDisplay(quiet)
     reports = {n: report_on(n, p, output, workers, force, observer) for n, p in papers.items()}
     with replacing(output / "index.html") as file:
         write_fully(file, page(reports).encode())

@@ -30,10 +30,13 @@ def show(
             for name, value in attrs.items()
             if name.endswith("_version")
         ]
-        axes = " × ".join(f"{n} ({len(result.axes[n]):,})" for n in runs.grid_axes)
+        axes = " × ".join(f"{n} ({len(runs.levels(n)):,})" for n in runs.grid_axes)
         statuses = ", ".join(f"{count:,} {name}" for name, count in runs.tally("status").items())
         facts = [[name, " ".join(str(attrs[name]).split())] for name in FACTS if name in attrs]
         facts.append(["versions", ", ".join(versions)])
+        if not runs.store.is_checked:
+            why = "another program has written it" if runs.store.is_edited else "format 1 has none"
+            facts.append(["checksums", f"none, so damage can go unseen: {why}"])
         if runs.window_axes:
             facts += [["window", window_text(runs)], ["points", f"{runs.count:,}"]]
         else:

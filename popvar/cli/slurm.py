@@ -40,9 +40,8 @@ def slurm(
     force: Annotated[bool, Option("--force", help="Let the merge replace the output.")] = False,
 ) -> None:
     """Print a Slurm script: a job array of shards, then their merge."""
-    from popvar.engine.destination import refuse_overwrite
+    from popvar.engine.destination import output_path, refuse_overwrite
     from popvar.engine.job import Job
-    from popvar.engine.runner import output_path
     from popvar.engine.tracing import refuse_to_split
 
     named = {
@@ -56,7 +55,7 @@ def slurm(
     experiment = run(config, assignments)
     refuse_to_split(experiment, "A job array")
     job = Job(experiment)
-    path = output_path(job, output, force).absolute()
+    path = output_path(job.name, job.key, output, force).absolute()
     if not force:
         refuse_overwrite(path, job.key)
     # Shards of another experiment, version or split never share a folder with these.

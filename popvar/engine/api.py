@@ -1,6 +1,5 @@
 """`popvar.run`."""
 
-import logging
 import os
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,7 +9,8 @@ from popvar.engine.blas import one_blas_thread
 from popvar.engine.cpus import usable_cpus
 from popvar.engine.job import Job
 from popvar.engine.pools import Pool, Threads
-from popvar.engine.runner import Observer, run_job
+from popvar.engine.production import Observer
+from popvar.engine.runner import run_job
 from popvar.engine.tracing import refuse_to_split, trace_job
 from popvar.experiment.experiment import Experiment
 from popvar.inputs.mistakes import InputError
@@ -74,4 +74,4 @@ def _dask_pool(job: Job, scheduler: "str | Client", observer: Observer) -> Pool:
     if isinstance(scheduler, str):
         return DaskPool(job, connect(scheduler, observer.note), observer.note, owns_client=True)
     # The API is otherwise silent, but a wait in a cluster's queue would look like a hang.
-    return DaskPool(job, scheduler, logging.getLogger("popvar").warning, owns_client=False)
+    return DaskPool(job, scheduler, observer.warn, owns_client=False)

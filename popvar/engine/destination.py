@@ -13,9 +13,10 @@ from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
 from popvar.results.journal import journal_key
 from popvar.results.lock import OutputBusy, locked
-from popvar.results.provenance import job_key
-from popvar.results.result import Result, Runs
+from popvar.results.store import Damaged, Store
 from popvar.results.summary import size_text
+
+_EDITED = " edited"
 
 
 class Occupied(InputError):
@@ -23,15 +24,30 @@ class Occupied(InputError):
 
 
 def result_key(path: Path) -> str | None:
-    """The key of the job that wrote a file: None if there is no file, empty if it is not ours."""
+    """The key of the job that wrote a file: None if there is no file, empty if it is not ours.
+
+    A file that another program has changed may hold anything, so its key matches no job's.
+    """
     if not os.path.lexists(path):
         return None
     try:
-        with Result(path) as result:
-            about = result.attrs
-            return job_key(about["experiment_id"], about["code_version"], Runs(result).shard)
-    except (InputError, KeyError):
+        with ExitStack() as stack:
+            store = Store(path, stack)
+            return store.key + _EDITED * store.is_edited
+    except Damaged as damage:
+        return damage.key
+    except InputError:
         return ""
+
+
+def is_sound(path: Path) -> bool:
+    """It reads the whole file."""
+    try:
+        with ExitStack() as stack:
+            Store(path, stack).check_all()
+    except Damaged:
+        return False
+    return True
 
 
 def occupants(path: Path) -> dict[Path, str]:
@@ -57,6 +73,10 @@ def default_path(stem: str, key: str, force: bool) -> Path:
     return plain if force or not found else hashed
 
 
+def output_path(stem: str, key: str, output: Path | None, force: bool) -> Path:
+    return checked_path(output or default_path(stem, key, force))
+
+
 def checked_path(path: Path) -> Path:
     """The path to write. A link is followed, since a rename would replace the link itself."""
     try:
@@ -77,7 +97,9 @@ def refuse_overwrite(path: Path, key: str) -> None:
             continue
         what = "a result of" if file == path else "unfinished work of"
         if not found:
-            what = "something that is not a popvar result, or a truncated one"
+            what = "something that is not a popvar result, or a truncated or damaged one"
+        elif found == key + _EDITED:
+            what += " this experiment that another program has changed or saved again"
         elif found.split()[:2] == key.split()[:2]:
             what += " this experiment with another --shard"
         elif found.split()[0] == key.split()[0]:
@@ -98,8 +120,8 @@ def refuse_if_too_big(path: Path, size: int) -> None:
 
 
 @contextmanager
-def claimed(path: Path) -> Iterator[None]:
-    """Be the only writer of `path`, having shown that it can be written."""
+def claimed(path: Path, key: str, force: bool) -> Iterator[None]:
+    """Be the only writer of `path`, having shown that it can and may be written."""
     with ExitStack() as stack:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -109,6 +131,8 @@ def claimed(path: Path) -> Iterator[None]:
             stack.enter_context(locked(path))
         except OSError as error:
             raise _unwritable(path, error) from None
+        if not force:
+            refuse_overwrite(path, key)
         yield
 
 

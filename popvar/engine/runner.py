@@ -1,6 +1,5 @@
 """From a job to its result file, by way of the journal."""
 
-import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -11,67 +10,21 @@ from popvar.engine import destination
 from popvar.engine.cutter import Cutter
 from popvar.engine.job import Job
 from popvar.engine.pools import Pool
+from popvar.engine.production import Observer, produce
 from popvar.results.files import beside, disk_use
 from popvar.results.journal import Journal
-from popvar.results.lock import OutputBusy
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
 POLL_SECONDS = 0.2
-SECONDS_TO_START_A_JOURNAL = 5.0
-
-
-class Observer:
-    """Is told how a run goes. This one says nothing."""
-
-    def note(self, message: str) -> None:
-        pass
-
-    def progress(self, finished: int, total: int) -> None:
-        pass
-
-
-def output_path(job: Job, output: Path | None, force: bool) -> Path:
-    return destination.checked_path(output or destination.default_path(job.name, job.key, force))
 
 
 def run_job(
     job: Job, output: Path | None, force: bool, open_pool: Callable[[], Pool], observer: Observer
 ) -> Path:
     """Run the job, or finish it, or find it done. Return the file that holds it."""
-    return produce(job, output, force, partial(_run_at, job, force, open_pool, observer), observer)
-
-
-def produce(
-    job: Job, output: Path | None, force: bool, write: Callable[[Path], None], observer: Observer
-) -> Path:
-    """Choose the job's file, and have it written unless it is there already."""
-
-    def reuse_or_write(path: Path) -> Path:
-        plain, hashed = destination.default_paths(job.name, job.key)
-        if output is None and path == hashed:
-            observer.note(f"{plain} belongs to another experiment or version; using {path}")
-        if not force and destination.result_key(path) == job.key:
-            observer.note(f"Reusing {path}, which holds this experiment; --force runs it again")
-            destination.clear_leftovers(path, job.key)
-        else:
-            write(path)
-            observer.note(f"Wrote {path}")
-        return path
-
-    path = output_path(job, output, force)
-    try:
-        return reuse_or_write(path)
-    except (OutputBusy, destination.Occupied):
-        if output is not None:
-            raise
-        # Another experiment may have taken the default name just now; its journal will tell.
-        deadline = time.monotonic() + SECONDS_TO_START_A_JOURNAL
-        while not destination.occupants(path) and time.monotonic() < deadline:
-            time.sleep(0.05)
-        if (other := output_path(job, output, force)) == path:
-            raise
-    return reuse_or_write(other)
+    write = partial(_run_at, job, force, open_pool, observer)
+    return produce(job.name, job.key, output, force, write, observer)
 
 
 def _run_at(
@@ -81,9 +34,7 @@ def _run_at(
     # A killed process's journal is used or replaced, and its half-built file is replaced.
     kept = disk_use(journal_path) + disk_use(beside(path, "tmp"))
     destination.refuse_if_too_big(path, 2 * job.layout.file_size - kept)
-    with closing(open_pool()) as pool, destination.claimed(path):
-        if not force:
-            destination.refuse_overwrite(path, job.key)
+    with closing(open_pool()) as pool, destination.claimed(path, job.key, force):
         with closing(Journal(journal_path, job.key, job.layout)) as journal:
             if journal.finished:
                 observer.note(

@@ -9,7 +9,8 @@ from threading import Event
 from popvar.engine import destination
 from popvar.engine.blas import one_blas_thread
 from popvar.engine.job import Job
-from popvar.engine.runner import POLL_SECONDS, Observer, produce
+from popvar.engine.production import Observer, produce
+from popvar.engine.runner import POLL_SECONDS
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.window_axes import window_of
 from popvar.inputs.mistakes import InputError
@@ -37,9 +38,7 @@ def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) ->
     experiment = job.experiment
 
     def write(path: Path) -> None:
-        with destination.claimed(path):
-            if not force:
-                destination.refuse_overwrite(path, job.key)
+        with destination.claimed(path, job.key, force):
             # It stays empty. It tells another experiment to take another default name.
             journal = beside(path, "journal")
             try:
@@ -52,7 +51,7 @@ def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) ->
             finally:
                 journal.unlink(missing_ok=True)
 
-    return produce(job, output, force, write, observer)
+    return produce(job.name, job.key, output, force, write, observer)
 
 
 def _traced(experiment: Experiment, observer: Observer) -> list[Trace]:

@@ -9,7 +9,7 @@ import numpy as np
 from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array, Ints
 from popvar.plots.style import labelled
-from popvar.results.result import Result
+from popvar.results.result import Result, Runs
 from popvar.results.summary import number_text
 
 MOST_NUMBERS = 30_000_000
@@ -18,7 +18,7 @@ LONGEST_MEANING = 34
 
 class Cube:
     def __init__(self, result: Result, select: Mapping[str, str]) -> None:
-        self.result = result
+        self.result, self._runs = result, Runs(result)
         self.levels: dict[str, Ints] = {n: np.arange(len(v)) for n, v in result.axes.items()}
         """The selected positions along each dimension."""
         for name, text in select.items():
@@ -62,7 +62,7 @@ class Cube:
         if math.prod(span.stop - span.start for span in spans.values()) > MOST_NUMBERS:
             raise InputError(f"{name} has too many values for one panel; narrow it with --select")
         box = tuple(spans[d] if d in own else fixed[d] for d in dimensions)
-        values = np.asarray(self.result._dataset(name)[box])
+        values = self._runs.read_box(name, box)
         for axis, dimension in enumerate(own):
             values = values.take(self.levels[dimension] - spans[dimension].start, axis=axis)
         values = values.transpose([own.index(d) for d in kept if d in own])

@@ -12,7 +12,7 @@ import numpy as np
 
 from popvar.engine.api import execute
 from popvar.engine.job import Job
-from popvar.engine.runner import Observer
+from popvar.engine.production import Observer
 from popvar.experiment.loading import load, shipped_configs
 from popvar.experiment.plot_choices import read_plot
 from popvar.inputs.mistakes import InputError, Mistakes, Place

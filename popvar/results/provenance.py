@@ -3,8 +3,10 @@
 import platform
 import shlex
 import sys
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -13,7 +15,7 @@ import popvar
 from popvar.experiment.shard import Shard
 from popvar.numerics.fingerprint import fingerprint
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Attributes = dict[str, str | int]
 
@@ -25,9 +27,20 @@ def code_version() -> str:
     return f"{popvar.__version__}+{fingerprint(*(package / name for name in names))}"
 
 
-def job_key(experiment_id: str, code: str, shard: Shard | None) -> str:
+def job_key(experiment_id: str, code: str, shard: Shard | str | None) -> str:
     """Equal for two files or journals only if their data are."""
     return f"{experiment_id} {code}" + (f" {shard}" if shard else "")
+
+
+def key_in(attributes: Mapping[str, Any]) -> str:
+    """That of the job that wrote a file with these root attributes."""
+    code = attributes.get("code_version", "unknown")
+    return job_key(attributes["experiment_id"], code, attributes.get("shard"))
+
+
+def shard_of(key: str) -> str:
+    """Its `I/N`, or nothing."""
+    return "".join(key.split()[2:3])
 
 
 def writer_attributes() -> Attributes:

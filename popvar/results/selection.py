@@ -32,15 +32,14 @@ class Selection:
         self._own = {name: runs.own_dims(name) for name in outputs}
         self.names = list(self._own)
         self.dims = max(self._own.values(), key=len, default=())
-        self.shape = tuple(len(result.axes[dim]) for dim in self.dims)
-        self._datasets = {name: result._dataset(name) for name in self.names}
+        self.shape = tuple(len(runs.levels(dim)) for dim in self.dims)
         self._refuse_unnested()
 
     def read(self, name: str, runs: Box, points: Box) -> Array:
         """Values in a box of runs and of points, with length 1 along the `dims` that they lack."""
         own = self._own[name]
         sides = dict(zip(self.dims, points, strict=True))
-        values = np.asarray(self._datasets[name][(*runs, *(sides[dim] for dim in own))])
+        values = self.runs.read_box(name, (*runs, *(sides[dim] for dim in own)))
         padded = values.reshape(values.shape + (1,) * (len(self.dims) - len(own)))
         order = [*own, *(dim for dim in self.dims if dim not in own)]
         return padded.transpose(*range(len(runs)), *(len(runs) + order.index(d) for d in self.dims))
@@ -49,7 +48,7 @@ class Selection:
         """The place of each cell of a box on the named axes, which are its last ones."""
         columns = {}
         for index, name in enumerate(names, start=len(box) - len(names)):
-            levels = self.runs.result.axes[name][box[index]]
+            levels = self.runs.levels(name)[box[index]]
             columns[name] = spread(levels.reshape(-1, *[1] * (len(box) - index - 1)), box)
         return columns
 

@@ -1,6 +1,5 @@
 """Checking that some files are all the shards of one experiment, and reading them as one."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -24,14 +23,15 @@ class _Found:
     shard: Shard
     family: tuple[str, str, int]
     """What the shards of one job share: the experiment, the code, and their number."""
+    is_edited: bool
 
 
-def ordered_shards(paths: Sequence[Path]) -> list[Path]:
+def ordered_shards(paths: Sequence[Path], *, check_data: bool = False) -> list[Path]:
     """The files by index. Raises InputError, with what to rerun, unless they are a whole set."""
     faults, found = [], []
     for path in paths:
         try:
-            found.append(_identify(path))
+            found.append(_identify(path, check_data))
         except InputError as error:
             faults.append(str(error))
     if not found:
@@ -40,10 +40,12 @@ def ordered_shards(paths: Sequence[Path]) -> list[Path]:
     ((family, _),) = Counter(family for family, _ in distinct).most_common(1)
     by_index: dict[int, list[Path]] = defaultdict(list)
     for file in found:
-        if file.family == family:
-            by_index[file.shard.index].append(file.path)
-        else:
+        if file.family != family:
             faults.append(f"{file.path}: {_how_foreign(file.family, family)}; leave it out")
+        elif file.is_edited:
+            faults.append(f"{file.path}: was changed by another program; delete it")
+        else:
+            by_index[file.shard.index].append(file.path)
     for index, files in sorted(by_index.items()):
         if len(files) > 1:
             faults.append(f"shard {index} is duplicated, in {files[0]} and {files[1]}; keep one")
@@ -58,18 +60,15 @@ def ordered_shards(paths: Sequence[Path]) -> list[Path]:
     return [by_index[index][0] for index in range(count)]
 
 
-def _identify(path: Path) -> _Found:
+def _identify(path: Path, check_data: bool) -> _Found:
     with Result(path) as result:
-        try:
-            runs = Runs(result)
-            if runs.shard is None:
-                raise InputError(f"{path}: is a whole result, not a shard; leave it out")
-            if runs.count != runs.shard.size(math.prod(runs.grid_shape)):
-                raise InputError(f"{path}: is damaged; delete it")
-            family = (result.attrs["experiment_id"], result.attrs["code_version"], runs.shard.count)
-        except (KeyError, OSError, RuntimeError):
-            raise InputError(f"{path}: is damaged; delete it") from None
-    return _Found(path, runs.shard, family)
+        runs = Runs(result)
+        if runs.shard is None:
+            raise InputError(f"{path}: is a whole result, not a shard; leave it out")
+        if check_data:
+            runs.store.check_all()
+        family = (result.attrs["experiment_id"], result.attrs["code_version"], runs.shard.count)
+        return _Found(path, runs.shard, family, runs.store.is_edited)
 
 
 def _how_foreign(family: tuple[str, str, int], usual: tuple[str, str, int]) -> str:
@@ -92,15 +91,15 @@ def _gaps(present: Iterable[int], count: int) -> str:
 
 def whole_layout(shard: Result) -> Layout:
     """That of the merged file. It comes from the shard alone, so a later popvar can merge it."""
+    runs = Runs(shard)
 
     def coordinate(name: str) -> Coordinate:
-        return Coordinate(name, shard.axes[name], shard.attrs_of(name))
+        return Coordinate(name, runs.levels(name), shard.attrs_of(name))
 
-    runs = Runs(shard)
     variables = tuple(
         Variable(
             name,
-            runs.read(name, range(0)).dtype,
+            runs.store.dtype(name),
             tuple(map(coordinate, runs.own_dims(name))),
             shard.attrs_of(name),
         )

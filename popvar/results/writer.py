@@ -8,9 +8,10 @@ from typing import Any
 import h5py
 
 from popvar.numerics.arrays import Array
+from popvar.results.checksums import append_checksums
 from popvar.results.files import bytes_of, replacing, write_fully
 from popvar.results.layout import Layout
-from popvar.results.provenance import writer_attributes
+from popvar.results.provenance import key_in, writer_attributes
 from popvar.results.sparse import SparseBuffer
 
 Piece = tuple[int, Mapping[str, Array]]
@@ -33,6 +34,7 @@ def write_result(path: Path, layout: Layout, pieces: Iterable[Piece]) -> None:
             for variable in layout.variables:
                 file.seek(offsets[variable.name] + start * variable.bytes_per_run)
                 write_fully(file, bytes_of(arrays[variable.name]))
+        append_checksums(file, key_in(layout.attributes))
 
 
 def _lay_out(file: SparseBuffer, layout: Layout) -> dict[str, int]:

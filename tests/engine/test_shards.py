@@ -10,10 +10,11 @@ import popvar
 from popvar.engine.api import execute
 from popvar.engine.job import Job
 from popvar.engine.merge import merge_shards
-from popvar.engine.runner import Observer
+from popvar.engine.production import Observer
 from popvar.experiment.shard import Shard
 from popvar.models.registry import MODELS
 from popvar.results import shards as shard_files
+from popvar.results.provenance import FORMAT_VERSION
 from tests.support import ROOT, SMALL, assert_same_data, cli, write
 
 ANALYSES = [
@@ -141,8 +142,9 @@ def test_a_malformed_shard_is_refused(shard, words):
     assert words in cli("run", "expt1", "--shard", shard, expect=2).stderr
 
 
-def test_format_1_shards_merge():
-    cli("merge", *(ROOT / "tests/data").glob("format-1-shard-*.h5"), "-o", "merged.h5")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_shards_of_every_format_merge(version):
+    cli("merge", *(ROOT / "tests/data").glob(f"format-{version}-shard-*.h5"), "-o", "merged.h5")
     with popvar.open("merged.h5") as merged:
         assert merged["mean"].tolist() == [5, 5.2, 5.4]
         assert merged["N"][2, 1] == pytest.approx(0.10271843)

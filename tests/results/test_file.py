@@ -5,6 +5,7 @@ import xarray as xr
 
 import popvar
 from popvar.results.layout import layout_of
+from popvar.results.provenance import FORMAT_VERSION
 from popvar.results.result import Runs
 from tests.support import ROOT, SMALL, assert_same_data, cli, compute_experiment, write
 
@@ -27,7 +28,7 @@ def test_xarray_reads_what_was_computed(engine, overrides):
             assert dataset[name].attrs["long_name"]
         assert dataset["alive"].dims == (*run_dims, "day")
         assert dataset["status"].attrs["flag_meanings"].split()[0] == "ok"
-        assert dataset.attrs["format_version"] == 1
+        assert dataset.attrs["format_version"] == 2
         assert dataset.attrs["seed"] == 3
         with popvar.open("out.h5") as result:
             xr.testing.assert_equal(result.to_xarray(), dataset)
@@ -77,9 +78,11 @@ def test_files_that_cannot_be_read_are_refused_by_cause(experiment, tmp_path):
             popvar.open(name)
 
 
-def test_a_format_1_file_opens_whole():
-    path = ROOT / "tests/data/format-1.h5"
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_file_of_every_format_opens_whole(version):
+    path = ROOT / f"tests/data/format-{version}.h5"
     with popvar.open(path) as result, h5py.File(path) as raw:
+        assert result.attrs["format_version"] == version
         assert result.outputs == ["survival", "alive", "status"]
         assert result.dims("alive") == ("cv", "mortality_curve", "replicate", "day")
         assert result["mortality_curve"].tolist() == ["constant", "dome"]
