@@ -27,12 +27,12 @@ def export(
     """Print a result file as tidy rows, one for each run or treatment."""
     from popvar.cli.printing import print_runs
     from popvar.cli.streams import emit
-    from popvar.results.formats import render
-    from popvar.results.preview import preview
-    from popvar.results.replicates import treatment_rows
     from popvar.results.result import Result, Runs
-    from popvar.results.selection import Selection
-    from popvar.results.tables import long_rows
+    from popvar.results.tables.formats import render
+    from popvar.results.tables.preview import preview
+    from popvar.results.tables.replicates import treatment_rows
+    from popvar.results.tables.rows import long_rows
+    from popvar.results.tables.selection import Selection
 
     names = [name.strip() for listed in variables or () for name in listed.split(",")]
     with Result(file) as result:

@@ -65,7 +65,7 @@ def variability(
     """
     from popvar.feeding.trials import read_trials
     from popvar.feeding.variability import variability as analyse
-    from popvar.results.summary import number_text
+    from popvar.results.tables.summary import number_text
 
     figure = _figure(plot, file, "variability")
     headings = {"individual": individual, "session": session, "rate": rate, "group": group}
@@ -140,8 +140,8 @@ def _title(file: str) -> str:
 def _print(rows: Sequence[Mapping[str, object]], form: Form) -> None:
     import numpy as np
 
-    from popvar.results.formats import render
-    from popvar.results.summary import aligned, number_text
+    from popvar.results.tables.formats import render
+    from popvar.results.tables.summary import aligned, number_text
 
     columns = {name: [row[name] for row in rows] for name in rows[0]}
     if form is Form.TABLE:

@@ -20,7 +20,7 @@ from popvar.experiment.shard import parse_shard
 from popvar.inputs.mistakes import InputError
 from popvar.results.points import point_layout
 from popvar.results.result import Result, Runs
-from popvar.results.summary import aligned, size_text
+from popvar.results.tables.summary import aligned, size_text
 
 
 def launch(experiment: Experiment, options: RunOptions) -> None:

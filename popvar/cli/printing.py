@@ -2,12 +2,12 @@
 
 from popvar.cli.options import Form
 from popvar.cli.streams import emit, say, wants_colour
-from popvar.results.branches import branch_table, calm_note, stall_warnings
-from popvar.results.category_map import category_map, mapped_output
-from popvar.results.formats import render
 from popvar.results.result import Runs
-from popvar.results.summary import MOST_ROWS, summary_table, treatment_count
-from popvar.results.tables import run_rows
+from popvar.results.tables.branches import branch_table, calm_note, stall_warnings
+from popvar.results.tables.category_map import category_map, mapped_output
+from popvar.results.tables.formats import render
+from popvar.results.tables.rows import run_rows
+from popvar.results.tables.summary import MOST_ROWS, summary_table, treatment_count
 
 
 def print_runs(runs: Runs, form: Form) -> None:

@@ -53,7 +53,7 @@ def reproduce(
 
 
 def _as_table(findings: list[tuple[str, "Finding"]]) -> Iterable[str]:
-    from popvar.results.summary import aligned
+    from popvar.results.tables.summary import aligned
 
     rows = [["paper", "claim", "published", "ours", "verdict"]]
     for name, found in findings:
@@ -68,7 +68,7 @@ def _as_table(findings: list[tuple[str, "Finding"]]) -> Iterable[str]:
 def _as_rows(findings: list[tuple[str, "Finding"]], form: options.Form) -> Iterable[str]:
     import numpy as np
 
-    from popvar.results.formats import render
+    from popvar.results.tables.formats import render
 
     rows = [
         {

@@ -16,9 +16,9 @@ def show(
 ) -> None:
     """Print a result file's provenance, contents and summary."""
     from popvar.cli.printing import overview, report_statuses
-    from popvar.results.branches import window_text
     from popvar.results.result import Result, Runs
-    from popvar.results.summary import aligned
+    from popvar.results.tables.branches import window_text
+    from popvar.results.tables.summary import aligned
 
     with Result(file) as result:
         if config:

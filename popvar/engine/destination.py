@@ -14,7 +14,7 @@ from popvar.results.files import beside
 from popvar.results.journal import journal_key
 from popvar.results.lock import OutputBusy, locked
 from popvar.results.store import Damaged, Store
-from popvar.results.summary import size_text
+from popvar.results.tables.summary import size_text
 
 _EDITED = " edited"
 

@@ -14,9 +14,9 @@ from popvar.numerics.arrays import Ints
 from popvar.plots import scales
 from popvar.plots.cube import Cube
 from popvar.plots.style import BLUE, VERMILION, add_legend, labelled, new_figure
-from popvar.results.branches import point_columns, split_points
 from popvar.results.result import Runs
-from popvar.results.tables import Columns
+from popvar.results.tables.branches import point_columns, split_points
+from popvar.results.tables.rows import Columns
 
 DASHES = ("solid", "dashed", (0, (5, 1.5, 1, 1.5)), "dotted")
 MARK_SHAPES = "soD^"

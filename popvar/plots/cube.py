@@ -10,7 +10,7 @@ from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array, Ints
 from popvar.plots.style import labelled
 from popvar.results.result import Result, Runs
-from popvar.results.summary import number_text
+from popvar.results.tables.summary import number_text
 
 MOST_NUMBERS = 30_000_000
 LONGEST_MEANING = 34

@@ -18,7 +18,7 @@ from popvar.plots.style import (
     save,
     styled,
 )
-from popvar.results.summary import number_text
+from popvar.results.tables.summary import number_text
 
 MOST_GROUPS = 12
 

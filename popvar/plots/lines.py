@@ -15,7 +15,7 @@ from popvar.plots import scales
 from popvar.plots.arrangement import FEW, Arrangement
 from popvar.plots.cube import Cube
 from popvar.plots.style import GREY, LINE_COLOURS, MARKERS
-from popvar.results.tables import mean_and_sd
+from popvar.results.tables.rows import mean_and_sd
 
 MOST_SEPARATE_REPLICATES = 5
 MOST_MARKED_POINTS = 25

@@ -14,7 +14,7 @@ from popvar.plots import scales
 from popvar.plots.arrangement import Arrangement
 from popvar.plots.cube import Cube
 from popvar.plots.style import AREA_COLOURS
-from popvar.results.tables import mean_and_sd
+from popvar.results.tables.rows import mean_and_sd
 
 MOST_CELLS_ACROSS = 1500
 """More than a panel has pixels."""

@@ -23,7 +23,7 @@ from popvar.reproduce.expressions import evaluate
 from popvar.reproduce.paper import Figure, Paper, Table
 from popvar.reproduce.verdicts import Finding, judge
 from popvar.results.result import Result
-from popvar.results.summary import number_text
+from popvar.results.tables.summary import number_text
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from popvar.reproduce.expressions import evaluate
 from popvar.reproduce.paper import Claim
 from popvar.results.result import Result
-from popvar.results.summary import number_text
+from popvar.results.tables.summary import number_text
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The journal, the result file, and tables made from it."""
+"""The journal, the result file and its lock; in `tables`, what is printed from the file."""

@@ -10,7 +10,7 @@ import yaml
 
 import popvar
 from popvar.cli.sweep import sweep
-from popvar.results.category_map import SYMBOLS
+from popvar.results.tables.category_map import SYMBOLS
 from tests.support import POPVAR, SMALL, assert_same_data, cli, write
 
 COHORTS = "morozov-cohorts"

@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 import popvar
-from popvar.results.formats import render
-from popvar.results.replicates import treatment_rows
 from popvar.results.result import Runs
-from popvar.results.selection import Selection, span_of, tiles
-from popvar.results.tables import long_rows, mean_and_sd
+from popvar.results.tables.formats import render
+from popvar.results.tables.replicates import treatment_rows
+from popvar.results.tables.rows import long_rows, mean_and_sd
+from popvar.results.tables.selection import Selection, span_of, tiles
 
 LABELS = ['a,"b"', "tab\there", "=1+1", "-2+3", "@x", "-0.5", "µ %s"]
 NUMBERS = [0.1 + 0.2, np.nan, np.inf, 1e-300, -0.0, 5.0, 1e22]

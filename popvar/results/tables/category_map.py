@@ -6,7 +6,7 @@ import numpy as np
 
 from popvar.numerics.arrays import Ints
 from popvar.results.result import Runs
-from popvar.results.summary import aligned, number_text
+from popvar.results.tables.summary import aligned, number_text
 
 WIDTH, HEIGHT = 60, 20
 WIDEST_CELL = 12

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from popvar.numerics.arrays import Array
-from popvar.results.tables import Columns
+from popvar.results.tables.rows import Columns
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from popvar.inputs.mistakes import InputError
 from popvar.numerics.arrays import Array
-from popvar.results.selection import Box, Selection, spread, tiles
-from popvar.results.tables import CELLS_AT_ONCE, Columns, mean_and_sd
+from popvar.results.tables.rows import CELLS_AT_ONCE, Columns, mean_and_sd
+from popvar.results.tables.selection import Box, Selection, spread, tiles
 
 CONFIDENCE = 0.95
 # The replicates of a series lie far apart in the file, so each is read for many points at once.

@@ -5,8 +5,8 @@ import numpy as np
 from popvar.models.window import AT_REST
 from popvar.numerics.arrays import Ints
 from popvar.results.result import Runs
-from popvar.results.summary import aligned, number_text
-from popvar.results.tables import Columns, named
+from popvar.results.tables.rows import Columns, named
+from popvar.results.tables.summary import aligned, number_text
 
 DIGITS = 7
 

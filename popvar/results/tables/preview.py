@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from popvar.results.summary import MOST_ROWS, aligned, number_text
-from popvar.results.tables import Columns
+from popvar.results.tables.rows import Columns
+from popvar.results.tables.summary import MOST_ROWS, aligned, number_text
 
 
 def preview(stretches: Iterable[Columns]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from popvar.numerics.arrays import Array
 from popvar.results.result import Runs
-from popvar.results.selection import Selection, span_of, spread, tiles
+from popvar.results.tables.selection import Selection, span_of, spread, tiles
 
 Columns = dict[str, Array]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from popvar.results.result import Runs
-from popvar.results.tables import mean_and_sd, named
+from popvar.results.tables.rows import mean_and_sd, named
 
 MOST_ROWS = 50
 ROWS_WHEN_CUT = 20

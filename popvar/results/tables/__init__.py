@@ -1,0 +1,1 @@
+"""The tables and maps that are printed from a result file."""
