@@ -11,7 +11,7 @@ from typer import Argument, Option, Typer
 from popvar.cli.options import Form, Format, Plot, figure_path
 from popvar.cli.plot import announce
 from popvar.cli.streams import emit, say
-from popvar.inputs.mistakes import InputError
+from popvar.inputs.mistakes import InputError, shown
 
 app = Typer(
     help="Statistics of your own feeding measurements.",
@@ -36,6 +36,19 @@ Sessions = Annotated[
     str | None,
     Option(metavar="COLUMN,COLUMN...", help="With one column a session: those columns, in order."),
 ]
+Order = Annotated[
+    str | None,
+    Option(
+        metavar="LABEL,LABEL...", help="The sessions or layers in order, if labels leave doubt."
+    ),
+]
+DateFormat = Annotated[
+    str | None, Option(metavar="FORMAT", help="dmy, mdy, ymd, my, or a pattern such as %d.%m.%Y.")
+]
+Scale = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=FACTOR", help="Multiply a column, as in rate=24. Repeatable."),
+]
 Splitting = Annotated[
     Split, Option(help="The sessions that spearman compares. A middle one joins the first half.")
 ]
@@ -56,21 +69,28 @@ def variability(
     rate: Heading = None,
     group: Heading = None,
     sessions: Sessions = None,
+    order: Order = None,
+    date_format: DateFormat = None,
+    scale: Scale = None,
     form: Format = Form.TABLE,
     plot: Plot = None,
 ) -> None:
     """How much individuals differ, and which cv to try in a config.
 
-    FILE has the columns individual, session, rate and perhaps group, or one column a session.
+    FILE has the columns individual and rate, perhaps session and group; or one column a session.
     """
+    from popvar.feeding.order import Ordering
     from popvar.feeding.trials import read_trials
     from popvar.feeding.variability import variability as analyse
+    from popvar.inputs.dates import FORMATS, order_of
     from popvar.results.tables.summary import number_text
 
+    if date_format and not order_of(date_format):
+        raise InputError(f"--date-format is {shown(date_format)}; it must be {FORMATS}")
     figure = _figure(plot, file, "variability")
     headings = {"individual": individual, "session": session, "rate": rate, "group": group}
-    columns = [name.strip() for name in sessions.split(",")] if sessions else []
-    groups, notes = read_trials(file, headings, columns)
+    ordering = Ordering(_items(order), date_format or "")
+    groups, notes = read_trials(file, headings, _items(sessions), ordering, _scales(scale, "rate"))
     results = [analyse(trials, split is Split.ODD_EVEN) for trials in groups]
     _print([{"group": r.trials.group or "all", **r.statistics} for r in results], form)
     for result in results:
@@ -98,34 +118,70 @@ def response(
     layer: Heading = None,
     food: Heading = None,
     rate: Heading = None,
+    group: Heading = None,
+    order: Order = None,
+    scale: Scale = None,
     form: Format = Form.TABLE,
     plot: Plot = None,
 ) -> None:
-    """Monod fits of rate against food: Eulerian, Lagrangian, and active feeders only.
+    """Monod fits of rate against food, from the laboratory or the field.
 
-    FILE has the columns station, layer, food and rate.
+    FILE has the columns food, rate and perhaps group, and each group gets its attack rate and
+    handling time. With station and layer the fits are Eulerian, Lagrangian, and of active feeders.
     """
+    from popvar.feeding.laboratory import group_fits, is_laboratory
+    from popvar.feeding.order import Ordering
     from popvar.feeding.response import readings
-    from popvar.feeding.stations import read_samples
+    from popvar.feeding.stations import open_responses, read_samples
 
     if not 0 <= near_unity < 1:
         raise InputError(f"--near-unity is {near_unity:g}; it must be from 0 to below 1")
     if not 1 <= richer < math.inf:
         raise InputError(f"--richer is {richer:g}; it must be a number from 1")
     figure = _figure(plot, file, "response")
-    headings = {"station": station, "layer": layer, "food": food, "rate": rate}
-    samples, notes = read_samples(file, headings)
-    results = readings(samples, near_unity, richer)
-    _print([{"reading": result.name, **result.statistics} for result in results], form)
-    notes.append(
-        f"lagrangian: a ratio of rates within {near_unity:g} of 1 is close to unity "
-        f"(--near-unity), and {richer:g} times the food is substantially more (--richer)"
-    )
+    headings = {"station": station, "layer": layer, "food": food, "rate": rate, "group": group}
+    scales = _scales(scale, "food", "rate")
+    sheet = open_responses(file, headings)
+    notes = sheet.notes
+    if is_laboratory(sheet, headings):
+        results = group_fits(sheet, headings, scales)
+        _print([{"group": result.name, **result.holling_statistics} for result in results], form)
+        notes.append(
+            "rate = attack_rate · food / (1 + attack_rate · handling_time · food), "
+            "which assumes that the food was not depleted"
+        )
+    else:
+        samples = read_samples(sheet, headings, Ordering(_items(order)), scales)
+        results = readings(samples, near_unity, richer)
+        _print([{"reading": result.name, **result.statistics} for result in results], form)
+        notes.append(
+            f"lagrangian: a ratio of rates within {near_unity:g} of 1 is close to unity "
+            f"(--near-unity), and {richer:g} times the food is substantially more (--richer)"
+        )
     _note([*notes, *(f"{result.name}: {note}" for result in results for note in result.notes)])
     if figure:
         from popvar.plots.feeding import plot_response
 
         announce(figure, plot_response(results, _title(file), figure), quiet=False)
+
+
+def _items(option: str | None) -> list[str]:
+    return [item.strip() for item in option.split(",")] if option else []
+
+
+def _scales(options: list[str] | None, *names: str) -> dict[str, float]:
+    scales = {}
+    for option in options or ():
+        name, _, text = option.partition("=")
+        try:
+            factor = float(text)
+        except ValueError:
+            factor = math.nan
+        if name not in names or not 1e-30 <= factor <= 1e30:
+            forms = " or ".join(f"{name}=FACTOR" for name in names)
+            raise InputError(f"--scale is {shown(option)}; it must be {forms}, from 1e-30 to 1e30")
+        scales[name] = factor
+    return scales
 
 
 def _figure(plot: Path | None, file: str, command: str) -> Path | None:

@@ -25,6 +25,8 @@ from popvar.results.tables.summary import aligned, size_text
 
 def launch(experiment: Experiment, options: RunOptions) -> None:
     output, force, quiet = options.output, options.force, options.quiet
+    for note in experiment.notes:
+        say(f"note: {note}")
     for warning in experiment.warnings:
         say(f"warning: {warning}")
     for option, value in {"--shard": options.shard, "--scheduler": options.scheduler}.items():

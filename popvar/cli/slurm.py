@@ -78,6 +78,8 @@ def slurm(
         warnings.append(f"Slurm's default MaxArraySize allows only {USUAL_MOST_TASKS:,} tasks")
     if len(script.encode()) > USUAL_MOST_SCRIPT_BYTES:
         warnings.append("the script is longer than Slurm's default max_script_size of 4 MB")
+    for note in experiment.notes:
+        say(f"note: {note}")
     for warning in warnings:
         say(f"warning: {warning}")
     emit([script])

@@ -8,6 +8,7 @@ from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
 from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.plot_choices import PlotChoices, plottable, read_plot
+from popvar.experiment.start_dates import replace_dates
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
 from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
@@ -60,6 +61,7 @@ def build_experiment(
     changes = {key: node for key, node in overrides.items() if key not in OVERRIDABLE}
     sweep, changes = fix_swept(model, sections["sweep"], changes, mistakes)
     sweep |= checked_additions(model, added_axes or {}, overrides, mistakes)
+    replace_dates(model, sections["params"], changes, sweep, mistakes)
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
     axes = _read_axes(model, analysis, params, sweep, mistakes)
@@ -87,8 +89,7 @@ def build_experiment(
     }
     places |= {target.parameter: axis.place for axis in axes for target in axis.targets}
     found = survey(analysis, outputs, grid, places, Place(root.place.source))
-    text = top["description"].plain() if "description" in top else None
-    description = "" if text is None else str(text)
+    description = top["description"].text() if "description" in top else ""
     return Experiment(
         name, description, model, analysis, grid, outputs, found.own_axes, found.warnings, plot
     )

@@ -34,6 +34,11 @@ class Experiment:
     def runs(self) -> int:
         return 1 if self.analysis.traces else self.grid.runs
 
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, converted or left out in reading its files."""
+        return [note for table in self.grid.tables for note in table.notes]
+
     @cached_property
     def config(self) -> str:
         """The config as YAML with every default filled in. It reruns as it is."""

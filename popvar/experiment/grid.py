@@ -9,6 +9,7 @@ import numpy as np
 
 from popvar.experiment.axes import Axis
 from popvar.experiment.seeds import common_seeds, independent_seeds
+from popvar.inputs.table import Table
 from popvar.models.block import Block, groups
 from popvar.models.kinds import Value
 from popvar.numerics.arrays import Floats, Ints, Seeds
@@ -34,6 +35,14 @@ class Grid:
     @property
     def runs(self) -> int:
         return self.treatments * self.replicates
+
+    @property
+    def tables(self) -> list[Table]:
+        """Those that runs take from files."""
+        swept = [setting for axis in self.axes for setting in axis.settings]
+        fixed = {name: v for name, v in self.params.items() if not any(name in s for s in swept)}
+        values = (value for setting in (fixed, *swept) for value in setting.values())
+        return list({id(v): v for v in values if isinstance(v, Table) and v.source}.values())
 
     def blocks(self, runs: Ints) -> Iterator[tuple[Ints, Block]]:
         """Sort runs into blocks; each comes with the positions of its runs in `runs`."""

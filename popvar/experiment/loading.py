@@ -1,5 +1,6 @@
 """Finding a config: a file, stdin, a shipped name, or a Python mapping."""
 
+import logging
 import os
 import warnings
 from collections.abc import Mapping
@@ -29,6 +30,8 @@ def load(
         name, root = read_config(os.fspath(path), mistakes)
     changes = Node.wrap(overrides or {}, Place("overrides")).value
     experiment = build_experiment(name, root, changes, mistakes)
+    for note in experiment.notes:
+        logging.getLogger("popvar").warning("note: %s", note)
     for warning in experiment.warnings:
         warnings.warn(warning, stacklevel=2)
     return experiment

@@ -76,22 +76,14 @@ def checked_additions(
 
 def _as_meant(kind: Kind, axis: Node) -> Node:
     """Settle what only the parameter can: whether `[1,2]`, or `0,5`, is one value or two."""
-    if all(_fits(kind, item) for item in axis.value):
+    if all(kind.accepts(item.plain()) for item in axis.value):
         return axis
     match axis.value:
-        case [Node(list(items)) as only] if any(_fits(kind, item) for item in items):
+        case [Node(list(items)) as only] if any(kind.accepts(item.plain()) for item in items):
             return only
         case [Node(0), Node(int(decimals))] if kind.scalar is float and 1 < decimals < 1000:
             raise axis.place.error(f"use a decimal point, not a comma: 0.{decimals}")
     return axis
-
-
-def _fits(kind: Kind, node: Node) -> bool:
-    try:
-        kind.parse(node.plain())
-    except ValueError:
-        return False
-    return True
 
 
 def _without(case: Node, names: Mapping[str, Node]) -> Node:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popvar.experiment.grid import Grid
-from popvar.inputs.mistakes import Mistakes, Place
+from popvar.inputs.mistakes import InputError, Mistakes, Place
 from popvar.models.contract import Analysis, Dimension, Output, Problem
 from popvar.numerics.arrays import Array
 
@@ -46,9 +46,13 @@ def survey(
         if axis.targets[0].parameter in unused:
             idle = f"axis {axis.name}: {analysis.name} does not use this parameter here"
             mistakes.add(axis.place.error(f"{idle}, so nothing changes along it"))
+    if problems:
+        # What is odd in a file may be why it does not fit.
+        for text in (text for table in grid.tables for text in (*table.warnings, *table.notes)):
+            mistakes.add(InputError(f"note: {text}"))
     mistakes.raise_any()
     swept = {target.parameter for axis in grid.axes for target in axis.targets}
-    warnings = tuple(
+    warnings = tuple(text for table in grid.tables for text in table.warnings) + tuple(
         f"{places[name]}: {name} is set, but no run of this experiment uses it"
         for name in places
         if name in unused and (name in swept or grid.params[name] != grid.defaults[name])

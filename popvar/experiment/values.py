@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from popvar.experiment.table_files import names_a_file, table_rows
+from popvar.experiment.table_files import names_a_file, table_from_file
 from popvar.inputs.mistakes import Mistakes, Place, shown, suggest
 from popvar.inputs.nodes import Node
+from popvar.inputs.table import Table
 from popvar.models.contract import Model
-from popvar.models.kinds import Kind, Value
+from popvar.models.kinds import MOST_ROWS, Kind, Value
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def target_named(model: Model, name: str, place: Place) -> Target:
 def checked(name: str, kind: Kind, node: Node) -> Value:
     raw = node.plain()
     if names_a_file(kind, raw):
-        raw = table_rows(raw, kind.columns, node.place)
+        raw = table_from_file(name, kind.columns, node)
     try:
         return kind.parse(raw)
     except ValueError as error:
@@ -86,6 +87,8 @@ def assigned(
 def _advice(kind: Kind, raw: Value) -> str:
     if isinstance(raw, list) and not (kind.element or kind.columns):
         return "; to try several values, list them under `sweep`" if len(raw) > 1 else ""
+    if isinstance(raw, Table):
+        return f"; its file has {len(raw):,} of at most {MOST_ROWS:,} rows"
     if not isinstance(raw, str):
         return ""
     if kind.scalar and re.fullmatch(r"[-+]?[1-9]\d{0,2}([,_ ']\d{3})+", raw):

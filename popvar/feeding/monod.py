@@ -29,7 +29,20 @@ class Monod:
     max_rate_interval: tuple[float, float] = NO_INTERVAL
     half_saturation_interval: tuple[float, float] = NO_INTERVAL
     slope: float = math.nan
-    """At zero food."""
+    """At zero food: Holling's attack rate."""
+    slope_interval: tuple[float, float] = NO_INTERVAL
+
+    @property
+    def handling_time(self) -> float:
+        if self.status == "never_saturates":
+            return 0.0 if self.slope > 0 else math.nan
+        return 1 / self.max_rate if self.max_rate > 0 else math.nan
+
+    @property
+    def handling_time_interval(self) -> tuple[float, float]:
+        """A profile interval carries over to any monotone function of its parameter."""
+        low, high = self.max_rate_interval
+        return (1 / high, 1 / low if low > 0 else math.inf) if high > 0 else NO_INTERVAL
 
     def rate_at(self, food: Floats) -> Floats:
         """The fitted curve, or the level or line that stands for it."""
@@ -72,16 +85,21 @@ def fit_monod(food: Floats, rate: Floats) -> Monod:
         for last, beyond in ((inside[0], inside[0] - 1), (inside[-1], inside[-1] + 1))
     )
 
-    def extreme_top(sign: int) -> float:
+    def extreme(sign: int, of_slope: bool) -> float:
+        """The end of the interval of max_rate, or of max_rate / half_saturation."""
+
         def edge(log_k: float) -> float:
             total, centre, size = solve(log_k)
             if total > allowed:
-                return -sign * top
-            return -sign * centre - math.sqrt((allowed - total) / size)
+                log_k, centre, total = best, top, allowed
+            value = -sign * centre - math.sqrt((allowed - total) / size)
+            return value * math.exp(-log_k * of_slope)
 
-        if high == grid[-1] and edge(high) < 0:
+        open_end = (low == grid[0], low) if of_slope else (high == grid[-1], high)
+        if open_end[0] and edge(open_end[1]) < 0:
             return sign * math.inf
-        return -sign * edge(_lowest(edge, np.linspace(low, high, GRID))) * rate_unit
+        unit = rate_unit / food_unit if of_slope else rate_unit
+        return -sign * edge(_lowest(edge, np.linspace(low, high, GRID))) * unit
 
     half_saturation = math.exp(best) * food_unit
     fit = Monod(
@@ -89,14 +107,19 @@ def fit_monod(food: Floats, rate: Floats) -> Monod:
         top * rate_unit,
         half_saturation,
         1 - least / float(np.sum((y - y.mean()) ** 2)),
-        (extreme_top(-1), extreme_top(1)),
+        (extreme(-1, of_slope=False), extreme(1, of_slope=False)),
         (
             0.0 if low == grid[0] else math.exp(low) * food_unit,
             math.inf if high == grid[-1] else math.exp(high) * food_unit,
         ),
         top * rate_unit / half_saturation,
+        (extreme(-1, of_slope=True), extreme(1, of_slope=True)),
     )
     if best < grid[0] + 1:
+        # The search only comes near the level itself.
+        level = float(y[x > 0].mean())
+        explained = 1 - float(np.sum((y - level * (x > 0)) ** 2) / np.sum((y - y.mean()) ** 2))
+        fit = replace(fit, max_rate=level * rate_unit, r_squared=explained)
         return replace(fit, status="flat", half_saturation=math.nan, slope=math.nan)
     if best > grid[-1] - 1:
         return replace(fit, status="never_saturates", max_rate=math.nan, half_saturation=math.nan)

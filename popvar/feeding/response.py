@@ -46,6 +46,22 @@ class Reading:
         }
 
     @property
+    def holling_statistics(self) -> dict[str, float | str]:
+        """For a laboratory's fit: also as attack rate and handling time, and nothing is moved."""
+        fit, statistics = self.fit, self.statistics
+        del statistics["moved"]
+        status = statistics.pop("status")
+        return statistics | {
+            "attack_rate": fit.slope,
+            "attack_rate_low": fit.slope_interval[0],
+            "attack_rate_high": fit.slope_interval[1],
+            "handling_time": fit.handling_time,
+            "handling_time_low": fit.handling_time_interval[0],
+            "handling_time_high": fit.handling_time_interval[1],
+            "status": status,
+        }
+
+    @property
     def notes(self) -> tuple[str, ...]:
         if self.fit.status != "ok":
             return (_NOTES[self.fit.status],)

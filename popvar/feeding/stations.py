@@ -6,8 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.feeding.columns import Headings, note_unused, open_table, rates_in, required
-from popvar.feeding.labels import in_order, labels_of, note_lone
+from popvar.feeding.columns import (
+    Headings,
+    Scales,
+    food_and_rate,
+    note_unused,
+    open_table,
+    required,
+    wanted,
+)
+from popvar.feeding.labels import labels_in, note_lone
+from popvar.feeding.order import Ordering, in_order
+from popvar.inputs.sheet import Sheet
 from popvar.numerics.arrays import Floats
 
 EXAMPLE = "synthetic-feeding-stations.csv"
@@ -24,27 +34,25 @@ class Samples:
     rate: Floats
 
 
-def read_samples(path: str | Path, headings: Headings | None = None) -> tuple[Samples, list[str]]:
-    """The samples, and notes. Rows for the same layer of a station are averaged."""
-    named = {name: (headings or {}).get(name) for name in NAMES}
-    sheet, notes = open_table(path, EXAMPLE, [named[name] or name for name in NAMES])
-    columns = required(sheet, named)
-    note_unused(sheet, columns.values(), notes)
-    food, rate = (rates_in(sheet, columns[name], notes) for name in ("food", "rate"))
-    if len(negative := np.flatnonzero(food < 0)):
-        problem = f"food is {food[negative[0]]:g}; it cannot be negative"
-        raise sheet.place(sheet.rows[negative[0]]).error(problem)
+def open_responses(path: str | Path, headings: Headings) -> Sheet:
+    """A table of food and rates, from the field or the laboratory."""
+    return open_table(path, EXAMPLE, (wanted(name, headings) for name in (*NAMES, "group")))
+
+
+def read_samples(sheet: Sheet, headings: Headings, ordering: Ordering, scales: Scales) -> Samples:
+    """Rows for the same layer of a station are averaged."""
+    columns, notes = required(sheet, NAMES, headings), sheet.notes
+    note_unused(sheet, columns.values())
+    food, rate = food_and_rate(sheet, columns, scales)
     kept = np.flatnonzero(~(np.isnan(food) & np.isnan(rate))).tolist()
-    rows = [sheet.rows[index] for index in kept]
-    stations, layers = (labels_of(sheet, rows, columns[name], name) for name in NAMES[:2])
+    if not kept:
+        raise sheet.header.error("no row below this header has food or a rate")
+    stations, layers = (labels_in(sheet.only(kept), columns[name], name) for name in NAMES[:2])
     note_lone(stations, "stations", notes)
     found: defaultdict[str, dict[str, list[int]]] = defaultdict(dict)
     for index, station, layer in zip(kept, stations, layers, strict=True):
         found[station].setdefault(layer, []).append(index)
-    order = in_order(map(list, found.values()), "layer", sheet.place(None), notes)
-    # Depths may be written as heights: 0, -20, -50.
-    if order and order[0].startswith("-") and order[-1].startswith(("-", "0")):
-        order.reverse()
+    order = in_order(map(list, found.values()), "layer", sheet, ordering)
     rank = {layer: position for position, layer in enumerate(order)}
     entries = [
         (station, layer, _mean(food[own[layer]]), _mean(rate[own[layer]]))
@@ -53,13 +61,13 @@ def read_samples(path: str | Path, headings: Headings | None = None) -> tuple[Sa
     ]
     whole = [entry for entry in entries if not np.isnan(entry[2:]).any()]
     if not whole:
-        raise sheet.place(sheet.header).error("no layer below this header has both food and a rate")
+        raise sheet.header.error("no layer below this header has both food and a rate")
     if len(entries) < len(kept):
         notes.append(f"{len(kept)} rows are averaged into {len(entries)} layers of stations")
     if left_out := len(entries) - len(whole) + len(food) - len(kept):
         notes.append(f"samples without food or a rate are left out: {left_out}")
     where, depths, foods, rates = zip(*whole, strict=True)
-    return Samples(where, depths, np.array(foods), np.array(rates)), notes
+    return Samples(where, depths, np.array(foods), np.array(rates))
 
 
 def _mean(values: Floats) -> float:

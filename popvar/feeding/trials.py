@@ -1,23 +1,32 @@
 """Repeated measurements of individuals, from a long table or one with a column a session."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from popvar.feeding.columns import Headings, heading_of, note_unused, open_table, rates_in, required
-from popvar.feeding.labels import in_order, labels_of, listed, note_lone
+from popvar.feeding.columns import (
+    Headings,
+    Scales,
+    has_column,
+    measurements,
+    note_unused,
+    open_table,
+    required,
+    wanted,
+)
+from popvar.feeding.labels import checked_labels, labels_in, note_lone, rows_by_group
+from popvar.feeding.order import Ordering, in_order
+from popvar.feeding.sessions import is_long, session_columns, session_stamps
+from popvar.inputs.headings import Wanted
 from popvar.inputs.mistakes import Mistakes, Place, shown
-from popvar.inputs.sheet import SUMMARY_LABELS, Row, Sheet
+from popvar.inputs.sheet import Sheet
 from popvar.numerics.arrays import Floats
 
 EXAMPLE = "synthetic-feeding-trials.csv"
 NAMES = ("individual", "session", "rate", "group")
-_NOT_SESSIONS = {*SUMMARY_LABELS, "sd", "se", "cv", "min", "max", "n", "row", "index", "unnamed"}
-_MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 
 
 @dataclass(frozen=True)
@@ -26,122 +35,117 @@ class Trials:
     """Empty if the table has no groups."""
     individuals: tuple[str, ...]
     sessions: tuple[str, ...]
+    """Empty if the table does not say when, so that the columns of `rates` have no order."""
     rates: Floats
     """Individuals × sessions, NaN where missing. Every individual has at least one rate."""
 
 
 def read_trials(
-    path: str | Path, headings: Headings | None = None, sessions: Sequence[str] = ()
+    path: str | Path,
+    headings: Headings | None = None,
+    sessions: Sequence[str] = (),
+    ordering: Ordering | None = None,
+    scales: Scales | None = None,
 ) -> tuple[list[Trials], list[str]]:
     """Each group's trials, and notes. `sessions` names the columns of a wide table, in order."""
-    named = {name: (headings or {}).get(name) for name in NAMES}
-    sheet, notes = open_table(path, EXAMPLE, [*(named[name] or name for name in NAMES), *sessions])
-    if not named["group"] and sheet.find("group") is None:
-        del named["group"]
-    if sessions and (named["session"] or named["rate"]):
+    headings, ordering = headings or {}, ordering or Ordering()
+    if sessions and (headings.get("session") or headings.get("rate")):
         raise Place("--sessions").error("is for one column a session, without --session or --rate")
-    is_long = not sessions and _is_long(sheet, named)
-    if not is_long:
-        del named["session"], named["rate"]
-    columns = required(sheet, named)
-    measured = [columns["rate"]] if is_long else _session_columns(sheet, columns, sessions, notes)
-    note_unused(sheet, {*columns.values(), *measured}, notes)
-    rates = np.column_stack([rates_in(sheet, column, notes) for column in measured])
-    grouped: defaultdict[str, list[tuple[Row, Floats]]] = defaultdict(list)
-    kept = [pair for pair in zip(sheet.rows, rates, strict=True) if not np.isnan(pair[1]).all()]
-    if not kept:
-        raise sheet.place(sheet.header).error("every rate below this header is missing")
-    if len(kept) < len(rates):
-        notes.append(f"rows without a rate are left out: {len(rates) - len(kept)}")
-    groups = [""] * len(kept)
-    if "group" in columns:
-        groups = labels_of(sheet, (row for row, _ in kept), columns["group"], "group")
-    for group, pair in zip(groups, kept, strict=True):
-        grouped[group].append(pair)
-    wide = [] if is_long else [heading_of(sheet, column) for column in measured]
-    trials = [
-        _gather(sheet, columns, group, pairs, wide, notes) for group, pairs in grouped.items()
-    ]
-    return trials, list(dict.fromkeys(notes))
-
-
-def _is_long(sheet: Sheet, named: Headings) -> bool:
-    sessions, rates = (
-        [column for column in sheet.matches(name) if _may_be_session(heading_of(sheet, column))]
-        for name in ("session", "rate")
+    expected = [*(wanted(name, headings) for name in NAMES), *map(Wanted, sessions)]
+    sheet = open_table(path, EXAMPLE, expected)
+    long = not sessions and is_long(sheet, headings)
+    columns = _columns(sheet, headings, long)
+    measured = (
+        [columns["rate"]] if long else session_columns(sheet, columns.values(), sessions, ordering)
     )
-    if named["session"] or named["rate"] or (len(sessions) == 1 and rates):
-        return True
-    numbered = [text for text in (sheet.header.cells if sheet.header else ()) if _stem(text)]
-    return len(numbered) < 2 and bool(sessions or rates)
+    rates = measurements(sheet, "rate", measured, scales or {})
+    empty = np.isnan(rates).all(axis=1)
+    if empty.all():
+        raise sheet.header.error("every rate below this header is missing")
+    if empty.any():
+        where = sheet.where(np.flatnonzero(empty).tolist())
+        sheet.notes.append(f"rows without a rate are left out: {where}")
+    sheet, rates = sheet.only(np.flatnonzero(~empty).tolist()), rates[~empty]
+    used, when = {*columns.values(), *measured}, None
+    if long:
+        labels = (sheet.cells(columns[name]) for name in ("individual", "group") if name in columns)
+        owners = list(zip(*labels, strict=True))
+        if when := session_stamps(sheet, headings.get("session"), used, owners):
+            used |= set(when.columns)
+            ordering = replace(ordering, date_format=ordering.date_format or when.form)
+    note_unused(sheet, used)
+    hint = "" if "group" in columns else "; if there are groups, give --group"
+    trials = []
+    for group, rows in rows_by_group(sheet, columns.get("group")).items():
+        own = sheet.only(rows)
+        individuals = labels_in(own, columns["individual"], "individual")
+        note_lone(individuals, "individuals", sheet.notes)
+        if not long:
+            _refuse_summary_or_repeat(own, individuals, [""] * len(rows), hint)
+            names = [sheet.heading(column) for column in measured]
+            trials.append(_with_rates(group, individuals, names, rates[rows]))
+        elif when:
+            times = checked_labels(own, [when.cells[row] for row in rows], "session")
+            _refuse_summary_or_repeat(own, individuals, times, hint)
+            trials.append(_by_session(own, group, individuals, times, rates[rows, 0], ordering))
+        else:
+            trials.append(_unordered(group, individuals, rates[rows, 0]))
+    return trials, list(dict.fromkeys(sheet.notes))
 
 
-def _may_be_session(heading: str) -> bool:
-    words = re.findall(r"[^\W_]+", heading.casefold())
-    return bool(words) and words[0] not in _NOT_SESSIONS
+def _columns(sheet: Sheet, headings: Headings, long: bool) -> dict[str, int]:
+    names = ["rate"] * long + ["group"] * has_column(sheet, "group", headings)
+    is_unnamed = sheet.headings[:1] in (("",), ("Unnamed: 0",))
+    if is_unnamed and not long and not has_column(sheet, "individual", headings):
+        sheet.notes.append("the row names in the first column are taken as the individuals")
+        return {"individual": 0} | required(sheet, names, headings)
+    return required(sheet, ["individual", *names], headings)
 
 
-def _stem(heading: str) -> str:
-    """What `S1` and `S2`, or two dates, have in common; empty without a number."""
-    bare = re.sub(r"\(.*?\)|\[.*?\]", "", heading).casefold()
-    if not re.search(r"\d", bare):
-        return ""
-    return "#" + re.sub(rf"{_MONTH}|(?<=\d)(st|nd|rd|th)\b|[\W\d_]", "", bare)
-
-
-def _session_columns(
-    sheet: Sheet, taken: dict[str, int], given: Sequence[str], notes: list[str]
-) -> list[int]:
-    place, headings = sheet.place(sheet.header), sheet.header.cells if sheet.header else ()
-    advice = "name the session columns with --sessions, or give --session and --rate"
-    if given:
-        columns = [sheet.require(name) for name in given]
-    else:
-        free = (column for column in range(len(headings)) if column not in taken.values())
-        columns = [column for column in free if _may_be_session(headings[column])]
-        numbered = [column for column in columns if _stem(headings[column])]
-        columns = numbered if len(numbered) > 1 else columns
-    names = [headings[column] for column in columns]
-    # Without numbers, nothing tells a session from a body length.
-    stems = set(map(_stem, names))
-    if not given and (len(stems) != 1 or "" in stems):
-        raise place.error(f"cannot tell the sessions among {listed(headings)}; {advice}")
-    for index, name in enumerate(names):
-        if name in names[:index] or columns[index] in taken.values():
-            raise place.error(f"the column {shown(name)} is there twice")
-    if given:
-        return columns
-    return [columns[names.index(name)] for name in in_order([names], "session", place, notes)]
-
-
-def _gather(
-    sheet: Sheet,
-    columns: dict[str, int],
-    group: str,
-    pairs: Sequence[tuple[Row, Floats]],
-    wide: Sequence[str],
-    notes: list[str],
-) -> Trials:
-    rows = [row for row, _ in pairs]
-    individuals = labels_of(sheet, rows, columns["individual"], "individual")
-    when = [""] * len(rows) if wide else labels_of(sheet, rows, columns["session"], "session")
-    if wide and individuals[-1].casefold() in ("sd", "se", "sem", "cv", "min", "max"):
+def _refuse_summary_or_repeat(
+    sheet: Sheet, individuals: Sequence[str], sessions: Sequence[str], hint: str
+) -> None:
+    if not sessions[-1] and individuals[-1].casefold() in ("sd", "se", "sem", "cv", "min", "max"):
         problem = f"{shown(individuals[-1])} looks like a summary row; remove or rename it"
-        raise sheet.place(rows[-1]).error(problem)
-    note_lone(individuals, "individuals", notes)
-    note_lone(when, "sessions", notes)
+        raise sheet.place(-1).error(problem)
     mistakes = Mistakes()
-    lines: dict[tuple[str, str], int] = {}
-    measured: defaultdict[str, dict[str, float]] = defaultdict(dict)
-    for (row, rates), individual, session in zip(pairs, individuals, when, strict=True):
-        if (line := lines.setdefault((individual, session), row.line)) != row.line:
+    first: dict[tuple[str, str], int] = {}
+    for row, (individual, session) in enumerate(zip(individuals, sessions, strict=True)):
+        if (other := first.setdefault((individual, session), row)) != row:
             what = shown(individual) + (f" in session {shown(session)}" if session else "")
-            hint = "" if "group" in columns else "; if there are groups, give --group"
-            mistakes.add(sheet.place(row).error(f"individual {what} is on line {line} too{hint}"))
-        measured[individual].update(zip(wide or [session], rates.tolist(), strict=True))
+            problem = f"individual {what} is on line {sheet.lines[other]} too{hint}"
+            mistakes.add(sheet.place(row).error(problem))
     mistakes.raise_any()
-    order = wide or in_order(map(list, measured.values()), "session", sheet.place(None), notes)
+
+
+def _by_session(
+    sheet: Sheet,
+    group: str,
+    individuals: Sequence[str],
+    sessions: Sequence[str],
+    rates: Floats,
+    ordering: Ordering,
+) -> Trials:
+    note_lone(sessions, "sessions", sheet.notes)
+    measured: defaultdict[str, dict[str, float]] = defaultdict(dict)
+    for individual, session, rate in zip(individuals, sessions, rates.tolist(), strict=True):
+        measured[individual][session] = rate
+    order = in_order(map(list, measured.values()), "session", sheet, ordering)
     table = np.array([[own.get(name, np.nan) for name in order] for own in measured.values()])
-    held = ~np.isnan(table).all(axis=0)
-    sessions = tuple(name for name, any_rate in zip(order, held, strict=True) if any_rate)
-    return Trials(group, tuple(measured), sessions, table[:, held])
+    return Trials(group, tuple(measured), tuple(order), table)
+
+
+def _with_rates(
+    group: str, individuals: Sequence[str], sessions: Sequence[str], rates: Floats
+) -> Trials:
+    held = np.flatnonzero(~np.isnan(rates).all(axis=0)).tolist()
+    return Trials(group, tuple(individuals), tuple(sessions[i] for i in held), rates[:, held])
+
+
+def _unordered(group: str, individuals: Sequence[str], rates: Floats) -> Trials:
+    measured = defaultdict(list)
+    for individual, rate in zip(individuals, rates.tolist(), strict=True):
+        measured[individual].append(rate)
+    most = max(map(len, measured.values()))
+    table = np.array([own + [np.nan] * (most - len(own)) for own in measured.values()])
+    return Trials(group, tuple(measured), (), table)

@@ -45,7 +45,14 @@ def variability(trials: Trials, odd_even: bool = False) -> Variability:
     if mean <= ROUNDING:
         notes.append("the mean is not positive, so there is no cv")
     per_mean = 1 / mean if mean > ROUNDING else math.nan
-    pairs, spearman, spearman_p = _split_half(first, second, notes)
+    if trials.sessions:
+        pairs, spearman, spearman_p = _split_half(first, second, notes)
+    else:
+        notes.append(
+            "no column gives the session, so there is no spearman; name one with --session"
+        )
+        first = second = np.full(individuals, np.nan)
+        pairs, spearman, spearman_p = 0, math.nan, math.nan
     table = _anova(rates, means, notes)
     config_cv = cv_before_truncation(individual_cv := table.between_sd * per_mean)
     if math.isnan(config_cv) and not math.isnan(individual_cv):

@@ -1,7 +1,7 @@
 """Bad input: where it is, what is wrong, and the nearest valid name."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -66,3 +66,7 @@ def shown(value: object) -> str:
     """A user's value, short and free of control characters, for a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(values: Sequence[str], most: int = 12) -> str:
+    return ", ".join(map(shown, values[:most])) + ", ..." * (len(values) > most)

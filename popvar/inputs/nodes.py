@@ -1,7 +1,7 @@
 """A config's values, each with the place that it came from."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
@@ -15,6 +15,8 @@ class Node:
     value: Any
     """A scalar, a list of nodes, or a dict of nodes by their key's text."""
     place: Place
+    typed: str | None = field(default=None, compare=False)
+    """A scalar as it was written."""
 
     @classmethod
     def wrap(cls, value: Any, place: Place) -> "Node":
@@ -35,6 +37,12 @@ class Node:
         if isinstance(self.value, list):
             return [node.plain() for node in self.value]
         return self.value
+
+    def text(self) -> str:
+        """For a name or a description, which stays as it is even if it reads like a number."""
+        if self.value is None:
+            return ""
+        return str(self.plain()) if self.typed is None else self.typed
 
     def described(self) -> str:
         if self.value is None:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+import statistics
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 MISSING = frozenset(
@@ -12,6 +13,9 @@ MISSING = frozenset(
     )
 )
 _NUMBER = re.compile(r"([-+]?)([\d.,]*\d[\d.,]*)([eE][-+]?\d+)? ?(%?)", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,99}(\.\d+)?", re.ASCII)
+_BUOY_MISSING = "MM"
+"""As a label it could be someone's initials."""
 
 
 def is_missing(cell: str) -> bool:
@@ -41,9 +45,16 @@ class Notation:
                 decimal.add(marks[0])
         return cls(frozenset(decimal), frozenset(group), separator)
 
+    @classmethod
+    def telling(cls, cells: Iterable[str]) -> set[str]:
+        """A few of the cells that show all that the others do."""
+        return set({cls.of([cell], ""): cell for cell in cells}.values())
+
     def read(self, cell: str) -> float:
         """NaN if missing. The ValueError for any other cell completes a sentence about it."""
-        if is_missing(cell):
+        if not self.group_marks and "," not in self.decimal_marks and _PLAIN.fullmatch(cell):
+            return float(cell)
+        if is_missing(cell) or cell == _BUOY_MISSING:
             return math.nan
         if (parts := _parts(cell)) is None:
             raise ValueError("is not a number")
@@ -73,8 +84,29 @@ class Notation:
             return False
         if mark == self.separator and self.decimal_marks == {other}:
             return True
-        whole, decimal = digits.replace(mark, ""), digits.replace(mark, ".")
-        raise ValueError(f"could be {whole} or {decimal}; write it as {whole} or {digits}0")
+        raise ValueError(_either(digits, mark))
+
+
+def lost_thousands(cells: Sequence[str], notation: Notation) -> dict[str, str]:
+    """Cells such as 1.100 among 350 and 450, in a file that shows no decimal mark, and why."""
+    if notation.decimal_marks or notation.group_marks:
+        return {}
+    wholes = [int(cell) for cell in cells if re.fullmatch(r"[1-9][0-9]{0,15}", cell)]
+    if not wholes or max(wholes) >= 1000:
+        return {}
+    # Halfway between the two readings, on a logarithmic scale.
+    middle = statistics.median(wholes) / math.sqrt(1000)
+    return {
+        cell: _either(cell, ".")
+        for cell in cells
+        if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", cell) and float(cell) < middle
+    }
+
+
+def _either(digits: str, mark: str) -> str:
+    whole, decimal = digits.replace(mark, ""), digits.replace(mark, ".")
+    advice = f"write it as {whole} or {digits}0"
+    return f"could be {whole} or {decimal}, as {mark!r} may mark thousands; {advice}"
 
 
 def _parts(cell: str) -> tuple[str, ...] | None:

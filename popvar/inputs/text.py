@@ -3,10 +3,12 @@
 import codecs
 import sys
 from pathlib import Path
+from typing import BinaryIO
 
 from popvar.inputs.mistakes import Place
 
-MOST_BYTES = 10_000_000
+MOST_BYTES = 500_000_000
+"""A logger's year at 15-minute steps, in 30 columns, is about 6 MB."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,15 +24,24 @@ def read_text(path: str | Path) -> tuple[str, str]:
     place = Place("<stdin>" if from_stdin else str(path))
     try:
         if from_stdin:
-            content = sys.stdin.buffer.read(MOST_BYTES + 1)
+            content = _read(sys.stdin.buffer)
         else:
             with Path(path).open("rb") as file:
-                content = file.read(MOST_BYTES + 1)
+                content = _read(file)
     except OSError as error:
         raise place.error(f"cannot be read: {error.strerror}") from None
     if len(content) > MOST_BYTES:
         raise place.error(f"is larger than the limit of {MOST_BYTES // 1_000_000} MB")
     return _decode(content, place), place.source
+
+
+def _read(file: BinaryIO) -> bytes:
+    """In pieces, since one call would set aside room for the whole limit."""
+    pieces, size = [], 0
+    while size <= MOST_BYTES and (piece := file.read(1 << 22)):
+        pieces.append(piece)
+        size += len(piece)
+    return b"".join(pieces)
 
 
 def _decode(content: bytes, place: Place) -> str:

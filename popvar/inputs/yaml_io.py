@@ -1,6 +1,8 @@
 """YAML with 1.2 scalars, line numbers and limits. PyYAML only splits the text into events."""
 
+import io
 import re
+import uuid
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -9,9 +11,13 @@ import yaml
 
 from popvar.inputs.mistakes import Mistakes, Place, shown
 from popvar.inputs.nodes import Node
+from popvar.inputs.table import Table
 
+LONG_TABLE = 1000
 MOST_DEPTH = 32
-MOST_VALUES = 1_000_000
+MOST_VALUES = 10_000_000
+"""A resolved config holds the numbers of its tables."""
+MOST_ALIASED = 1_000_000
 
 _TOO_DEEP = f"nested deeper than the limit of {MOST_DEPTH} levels"
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}$|0o[0-7]{1,300}$|0x[0-9a-fA-F]{1,200}$")
@@ -43,14 +49,36 @@ def parse_yaml(text: str, source: str, mistakes: Mistakes, *, numbered: bool = T
 
 def dump_yaml(value: Any) -> str:
     """Text that reads back as `value`, under YAML 1.1 as well."""
-    return yaml.dump(value, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    stream = io.StringIO()
+    dumper = _Dumper(stream)
+    dumper.open()
+    dumper.represent(value)
+    dumper.close()
+
+    def rows(match: re.Match[str]) -> str:
+        indent = "\n" + " " * (len(match[2]) + 2)
+        text = _flow_rows(dumper.long_tables[int(match[3])])[1:].replace("], ", f"],{indent}")
+        return f"{match[1]}[{indent}{text}"
+
+    text = stream.getvalue()
+    return (
+        re.sub(rf"(?m)^(([ -]*).*){dumper.mark}(\d+)$", rows, text) if dumper.long_tables else text
+    )
 
 
 def flow_text(value: Any) -> str:
     """A parameter's value on one line, as it would be typed in a config."""
+    if isinstance(value, Table) and len(value) > LONG_TABLE:
+        return _flow_rows(value)
     if isinstance(value, tuple):
         return f"[{', '.join(map(flow_text, value))}]"
     return dump_yaml([value]).strip()[1:-1]
+
+
+def _flow_rows(table: Table) -> str:
+    text = repr(table).replace("(", "[").replace(")", "]")
+    # YAML 1.1 needs a point in 1e-05.
+    return re.sub(r"(?<![\d.])(\d+)e", r"\1.0e", text) if "e" in text else text
 
 
 class _Composer:
@@ -59,6 +87,7 @@ class _Composer:
         self.source, self.mistakes, self.numbered = source, mistakes, numbered
         self.anchors: dict[str, tuple[Node, int, int]] = {}
         self.values = 0
+        self.aliased = 0
         self.deepest = 0
 
     def place(self, line_from_zero: int) -> Place:
@@ -82,6 +111,9 @@ class _Composer:
                 raise place.error(f"alias *{event.anchor} has no finished &{event.anchor} above it")
             node, values, height = self.anchors[event.anchor]
             self.count(values, depth + height, place)
+            self.aliased += values
+            if self.aliased > MOST_ALIASED:
+                raise place.error(f"more than the limit of {MOST_ALIASED:,} values from aliases")
             return node
         if event.tag and not _STANDARD_TAG.match(event.tag):
             raise place.error(f"the tag {shown(event.tag)} is not supported")
@@ -89,7 +121,7 @@ class _Composer:
         self.count(1, depth, place)
         if isinstance(event, yaml.ScalarEvent):
             is_text = event.tag.endswith(("!", "str")) if event.tag else bool(event.style)
-            node = Node(event.value if is_text else _resolve(event.value), place)
+            node = Node(event.value if is_text else _resolve(event.value), place, event.value)
         else:
             children = list(self.children(depth + 1))
             if event.flow_style:
@@ -128,7 +160,7 @@ class _Composer:
                 first = f", first given on line {own[name].place.line}" if self.numbered else ""
                 self.mistakes.add(key.place.error(f"duplicate key {shown(name)}{first}"))
             else:
-                own[name] = Node(node.value, key.place)
+                own[name] = Node(node.value, key.place, node.typed)
         return merged | own
 
     def refuse_decimal_commas(self, events: list[Any]) -> None:
@@ -182,6 +214,18 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, composer: _Composer) -
 
 
 class _Dumper(yaml.SafeDumper):
+    def __init__(self, stream: io.StringIO) -> None:
+        super().__init__(stream, sort_keys=False, allow_unicode=True, width=100)
+        self.mark = f"table{uuid.uuid4().hex}n"
+        self.long_tables: list[Table] = []
+
+    def represent_table(self, table: Table) -> yaml.Node:
+        """PyYAML would take seconds over a long one, so it only marks the place."""
+        if len(table) <= LONG_TABLE:
+            return self.represent_items(table)
+        self.long_tables.append(table)
+        return self.represent_text(f"{self.mark}{len(self.long_tables) - 1}")
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -197,4 +241,5 @@ class _Dumper(yaml.SafeDumper):
 
 _Dumper.add_representer(list, _Dumper.represent_items)
 _Dumper.add_representer(tuple, _Dumper.represent_items)
+_Dumper.add_representer(Table, _Dumper.represent_table)
 _Dumper.add_representer(str, _Dumper.represent_text)

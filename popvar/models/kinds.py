@@ -6,13 +6,36 @@ tuples of floats.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    WrapValidator,
+)
+
+from popvar.inputs.table import Quantity, Table
 
 Value = Any
+
+MOST_ROWS = 2_000_000
+_MAPPING = {"type": "object"}
+FILE_KEYS: dict[str, dict[str, Any]] = {
+    "file": {"type": "string"},
+    "columns": _MAPPING,
+    "scale": _MAPPING,
+    "units": _MAPPING,
+    "missing": {},
+    "where": _MAPPING,
+    "date_format": {"type": "string"},
+}
+"""Of the mapping that may stand for a table, with their JSON Schemas."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +54,10 @@ class Kind:
     """For a table, its columns."""
     hint: Callable[[Any], str | None] = field(default=lambda raw: None)
     """Advice for a refused value."""
+    quantity: Quantity = field(default_factory=Quantity)
+    """For a table's column, how to find and convert it in a file."""
+    day_of: str = ""
+    """The time series of which this is a day, so that a date may stand for it."""
 
     @cached_property
     def _adapter(self) -> TypeAdapter[Any]:
@@ -44,11 +71,21 @@ class Kind:
             reasons = (e["ctx"]["error"] for e in error.errors() if e["type"] == "value_error")
             raise ValueError(self.hint(raw) or next(reasons, "")) from None
 
+    def accepts(self, raw: Any) -> bool:
+        try:
+            self.parse(raw)
+        except ValueError:
+            return False
+        return True
+
     def schema(self) -> dict[str, Any]:
-        schema = self._adapter.json_schema()
-        return (
-            {"anyOf": [schema, {"type": "string", "pattern": "[./]"}]} if self.columns else schema
-        )
+        forms = [self._adapter.json_schema()]
+        if self.columns:
+            closed = {"properties": FILE_KEYS, "required": ["file"], "additionalProperties": False}
+            forms += [{"type": "string", "pattern": "[./]"}, _MAPPING | closed]
+        if self.day_of:
+            forms.append({"type": "string", "pattern": "[0-9]{4}"})
+        return {"anyOf": forms} if forms[1:] else forms[0]
 
     def __or__(self, other: "Kind") -> "Kind":
         return Kind(
@@ -128,29 +165,44 @@ def matrix(element: Kind, longest: int = 1000) -> Kind:
     return Kind(_tuple_of(_tuple_of(element.annotation, 1, longest), 1, longest), expected)
 
 
+def measured(kind: Kind, quantity: Quantity) -> Kind:
+    """A table's column, with what a file may call it and the unit to convert it to."""
+    return replace(kind, quantity=quantity)
+
+
+def day_of(series: str, kind: Kind) -> Kind:
+    """A day of the table parameter `series`. If its file has dates, this may be a date."""
+    return replace(kind, expected=f"{kind.expected}, or a date", day_of=series)
+
+
 def table(*, shortest: int = 2, **columns: Kind) -> Kind:
-    """Rows with a number for each column, sorted by the first, in which no value may repeat."""
+    """Rows with a number for each column, sorted by the first, in which no value may repeat.
+
+    If the first is `day` or `time`, a file is read as a time series: it may have dates and gaps.
+    """
     key = next(iter(columns))
 
-    def check(rows: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
-        seen = set()
+    def check(raw: Any, parse: Callable[[Any], tuple[tuple[float, ...], ...]]) -> Table:
+        # One from a file is checked and sorted already, and carries its dates and notes.
+        if isinstance(raw, Table) and raw.source and shortest <= len(raw) <= MOST_ROWS:
+            return raw
+        rows = parse(raw)
         for index, row in enumerate(rows, 1):
             if len(row) != len(columns):
                 raise ValueError(f"row {index} has {len(row)} numbers, not {len(columns)}")
-            for value, (name, kind) in zip(row, columns.items(), strict=True):
-                try:
-                    kind.parse(value)
-                except ValueError:
-                    wrong = f"{name} in row {index} is {value:g} but must be {kind.expected}"
-                    raise ValueError(wrong) from None
-            if row[0] in seen:
+        for values, (name, kind) in zip(zip(*rows, strict=True), columns.items(), strict=True):
+            if not (kind.accepts(min(values)) and kind.accepts(max(values))):
+                index, value = next(p for p in enumerate(values, 1) if not kind.accepts(p[1]))
+                raise ValueError(f"{name} in row {index} is {value:g} but must be {kind.expected}")
+        ordered = Table(sorted(rows))
+        for row, following in pairwise(ordered):
+            if row[0] == following[0]:
                 raise ValueError(f"{key} {row[0]:g} is listed twice")
-            seen.add(row[0])
-        return tuple(sorted(rows))
+        return ordered
 
-    rows = _tuple_of(_tuple_of(number().annotation, 1, 100), shortest, 100_000)
+    rows = _tuple_of(_tuple_of(number().annotation, 1, 100), shortest, MOST_ROWS)
     expected = f"a table of {shortest} or more [{', '.join(columns)}] rows (or its CSV file)"
-    return Kind(Annotated[rows, AfterValidator(check)], expected, columns=columns)
+    return Kind(Annotated[rows, WrapValidator(check)], expected, columns=columns)
 
 
 def _tuple_of(item: Any, shortest: int, longest: int) -> Any:

@@ -25,10 +25,12 @@ MOST_GROUPS = 12
 
 def plot_variability(results: Sequence[Variability], title: str, output: Path) -> list[str]:
     """For each group, its individuals in order of their means, and one half against the other."""
-    notes = [f"only the first {MOST_GROUPS} groups are drawn"] if results[MOST_GROUPS:] else []
+    notes = _left_out(results)
+    has_halves = bool(results[0].trials.sessions)
     with styled(notes):
-        figure, grid = new_figure(len(results[:MOST_GROUPS]), 2, title)
-        for (ranked, halves), result in zip(grid, results, strict=False):
+        figure, grid = new_figure(len(results[:MOST_GROUPS]), 1 + has_halves, title)
+        for panels, result in zip(grid, results, strict=False):
+            ranked, halves = panels[0], panels[-1]
             name = f"{result.trials.group}: " if result.trials.group else ""
             cv, spearman = (number_text(result.statistics[key], 2) for key in ("cv", "spearman"))
             order = np.argsort(result.means)
@@ -38,6 +40,8 @@ def plot_variability(results: Sequence[Variability], title: str, output: Path) -
             ranked.set(
                 xlabel="individual, by its mean", ylabel="rate", title=literal(f"{name}cv {cv}")
             )
+            if not has_halves:
+                continue
             halves.plot(result.first_half, result.second_half, "o", color=BLUE, markersize=3)
             middle = result.means.mean()
             halves.axline((middle, middle), slope=1, color=GREY, linewidth=0.8, zorder=0)
@@ -52,17 +56,25 @@ def plot_variability(results: Sequence[Variability], title: str, output: Path) -
 
 
 def plot_response(results: Sequence[Reading], title: str, output: Path) -> list[str]:
-    notes: list[str] = []
+    notes, results = _left_out(results), results[:MOST_GROUPS]
+    columns = 2 if len(results) == 4 else min(len(results), 3)
     with styled(notes):
-        figure, (panels,) = new_figure(1, len(results), title)
+        figure, grid = new_figure(-(-len(results) // columns), columns, title)
+        panels = grid.ravel()
+        for spare in panels[len(results) :]:
+            spare.remove()
         food = np.linspace(0, max(reading.food.max(initial=0) for reading in results), 200)
-        for panel, reading in zip(panels, results, strict=True):
+        for panel, reading in zip(panels, results, strict=False):
             (points,) = panel.plot(reading.food, reading.rate, "o", color=BLUE, markersize=3)
             (curve,) = panel.plot(food, reading.fit.rate_at(food), color=VERMILION)
             quality = number_text(reading.fit.r_squared, 2)
-            panel.set(xlabel="food", ylabel="rate", title=f"{reading.name}, R² {quality}")
+            panel.set(xlabel="food", ylabel="rate", title=literal(f"{reading.name}, R² {quality}"))
             panel.sharey(panels[0])
         panels[0].autoscale()
         add_legend(figure, {"a sample": points, "Monod fit": curve})
         save(figure, output)
     return notes
+
+
+def _left_out(results: Sequence[object]) -> list[str]:
+    return [f"only the first {MOST_GROUPS} groups are drawn"] if results[MOST_GROUPS:] else []

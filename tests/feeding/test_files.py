@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from popvar import InputError
-from popvar.feeding.stations import read_samples
+from popvar.feeding.order import Ordering
+from popvar.feeding.stations import open_responses, read_samples
 from popvar.feeding.trials import read_trials
 from tests.support import ROOT, cli, write
 
@@ -60,8 +61,7 @@ def test_every_layout_gives_the_same_trials(text):
         (LONG + "a,1,2\na,2,-999", ":3: rate: -999 looks like a code"),
         (LONG + "a,1,NA\nb,1,NA", ":1: every rate below this header is missing"),
         (LONG + "a,x,1\na,y,2\nb,y,1\nb,x,2", "come in no one order"),
-        ("individual,day,rate\na,1,2", "say which is the session with --session"),
-        ("individual,day,intake\na,1,2", "cannot tell the sessions"),
+        ("individual,day,pellets\na,1,2", "cannot tell the sessions"),
         ("individual,S1,S2,length0\na,1,2,3", "cannot tell the sessions"),
         ("individual,S1,S1\na,1,2", "'S1' is there twice"),
     ],
@@ -78,9 +78,10 @@ def test_what_could_be_misread_is_refused(text, words):
 def test_layers_go_downward_and_their_animals_are_averaged(layers):
     top, middle, deep = layers
     rows = f"A,{deep},1,2\nA,{top},4,8\nA,{middle},2,5\nA,{top},4,10\nB,{top},NA,3"
-    samples, notes = read_samples(write("t.csv", "station,layer,food,rate\n" + rows))
+    sheet = open_responses(write("t.csv", "station,layer,food,rate\n" + rows), {})
+    samples = read_samples(sheet, {}, Ordering(), {})
     assert (samples.layers, samples.rate.tolist()) == (layers, [9, 5, 2])
-    assert "left out: 1" in notes[-1]
+    assert "left out: 1" in sheet.notes[-1]
 
 
 def test_a_lone_label_and_an_unused_column_are_noted():
@@ -93,9 +94,9 @@ def test_a_lone_label_and_an_unused_column_are_noted():
 
 
 def test_flags_name_columns_and_labels_stay_text():
-    text = "kind;id;Mon;Tue\n=A1;1;1,5;2,5\n=A1;2;3;5\nnone;1;7;9\n"
+    text = "kind;id;Fed;Starved\n=A1;1;1,5;2,5\n=A1;2;3;5\nnone;1;7;9\n"
     flags = ["--group", "kind", "--individual", "id", "--format", "csv"]
-    done = cli("feeding", "variability", "-", *flags, "--sessions", "Mon,Tue", input=text)
+    done = cli("feeding", "variability", "-", *flags, "--sessions", "Fed,Starved", input=text)
     rows = [line.split(",")[:4] for line in done.stdout.splitlines()[1:]]
     assert rows == [["'=A1", "2", "2", "3.0"], ["none", "1", "2", "8.0"]]
     assert "<stdin>:1" in cli("feeding", "variability", "-", *flags, input=text, expect=2).stderr

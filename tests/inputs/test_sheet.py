@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import popvar
-from popvar.experiment.table_files import table_rows
+from popvar.experiment.table_files import table_from_file
+from popvar.inputs.headings import Wanted
 from popvar.inputs.mistakes import Place
-from popvar.inputs.sheet import read_sheet
+from popvar.inputs.nodes import Node
+from popvar.inputs.sheet_reading import read_sheet
 from popvar.models.kinds import number
 from tests.support import refusal, write
 
@@ -46,7 +48,8 @@ def saved(text, encoding="utf-8"):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_messy_file_gives_the_clean_table(text, encoding):
     saved(text, encoding)
-    assert table_rows("t.csv", {"length": number(), "rate": number()}, Place("--set")) == CURVE
+    columns = {"length": number(), "rate": number()}
+    assert table_from_file("t", columns, Node("t.csv", Place("--set"))).array.tolist() == CURVE
 
 
 @pytest.mark.parametrize(
@@ -83,7 +86,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_line(text, words):
     ],
 )
 def test_the_other_cells_settle_what_a_mark_means(other, cell, value):
-    sheet = read_sheet(write("t.csv", f"x;y\n{other};{cell}\nn/a;1"), "xy")
+    sheet = read_sheet(write("t.csv", f"x;y\n{other};{cell}\nn/a;1"), [Wanted("x"), Wanted("y")])
     assert sheet.numbers(1, "y")[0] == value
     assert np.isnan(sheet.numbers(0, "x")[1])
 

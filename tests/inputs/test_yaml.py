@@ -104,7 +104,6 @@ def alias_ladder():
         (alias_ladder, "c.yaml:33: nested deeper"),
         (laughs, "c.yaml:7: more than the limit of 1,000,000 values"),
         (lambda: "a: &a [*a]", "alias *a has no finished &a"),
-        (lambda: "#" * 10_000_001, "larger than the limit of 10 MB"),
         (lambda: "a: !!python/object/apply:os.getcwd []", "is not supported"),
         (lambda: "a: 1\n---\nb: 2", "c.yaml:3: a second document"),
         (lambda: "a: 1\nb: \x07", "c.yaml:2: holds a control character"),
@@ -115,6 +114,16 @@ def alias_ladder():
 )
 def test_unreadable_or_oversized_text_is_refused(make, cause):
     assert cause in refusal(write("c.yaml", make()))
+
+
+def test_a_file_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("popvar.inputs.text.MOST_BYTES", 5_000_000)
+    assert "larger than the limit of 5 MB" in refusal(write("c.yaml", "#" * 5_000_001))
+
+
+def test_a_description_that_reads_like_a_number_stays_text():
+    config = write("c.yaml", "model: karev-map\ndescription: 1234e567")
+    assert popvar.load(config).description == "1234e567"
 
 
 def test_mixed_encodings_are_refused_and_not_garbled():

@@ -1,5 +1,6 @@
 """The model's parameters. Defaults are curve 2 of the paper's Fig. 3A."""
 
+from popvar.inputs.table import Quantity
 from popvar.models import kinds
 from popvar.models.contract import Parameter
 from popvar.models.predator_prey.declarations import (
@@ -13,7 +14,9 @@ from popvar.models.predator_prey.declarations import (
 MOST_NODES = 1000
 ATTACK = "L ug-1 d-1"
 SIGNED = kinds.number(-1e6, 1e6)
-TABLE = kinds.table(R=RATE, a=POSITIVE_RATE)
+TABLE = kinds.table(
+    R=kinds.measured(RATE, Quantity("1/d")), a=kinds.measured(POSITIVE_RATE, Quantity(ATTACK))
+)
 
 # fmt: off
 PARAMETERS = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from popvar.inputs.table import Quantity
 from popvar.models import kinds
 from popvar.models.block import Block
 from popvar.models.contract import Parameter, Problem
@@ -24,8 +25,21 @@ CARBON = kinds.number(1e-9, 1e6)
 CELSIUS = kinds.number(-50, 100)
 FOOD = kinds.number(0, 1e9)
 DAY = kinds.number(-1e7, 1e7)
-SERIES = kinds.table(day=DAY, temperature=CELSIUS, food=FOOD)
-CURVE_TABLE = kinds.table(length=kinds.number(0, 100), rate=RATE)
+TEMPERATURE_HEADINGS = "(w|water|sea)?temp[cfk]?|wtmp|sst|temperatura?"
+FOOD_HEADINGS = (
+    "poc|particulate organic carbon|^carbon$|phytoplankton|chl ?(a|fluor)?|chlorophyll ?a?"
+)
+SERIES = kinds.table(
+    day=kinds.measured(DAY, Quantity("d")),
+    temperature=kinds.measured(CELSIUS, Quantity("°C", TEMPERATURE_HEADINGS, (-3, 40))),
+    food=kinds.measured(FOOD, Quantity("µg C/L", FOOD_HEADINGS, (0, 50_000))),
+)
+CURVE_TABLE = kinds.table(
+    length=kinds.measured(kinds.number(0, 100), Quantity("mm")),
+    rate=kinds.measured(RATE, Quantity("1/d")),
+)
+HALF_HOUR = 0.5 / 24
+"""A series is read at the middle of each hour, so it need not reach the run's very ends."""
 
 # fmt: off
 PARAMETERS = (
@@ -96,7 +110,7 @@ PARAMETERS = (
               "variability of kappa among animals, whatever cv is"),
     Parameter("environment_series", None, SERIES | kinds.NULL, "",
               "measured temperature and food by day, in their place; interpolated linearly"),
-    Parameter("series_start", 0.0, DAY, "d",
+    Parameter("series_start", 0.0, kinds.day_of("environment_series", DAY), "d",
               "day of environment_series on which the cohort starts"),
 )
 # fmt: on
@@ -122,13 +136,13 @@ def check(block: Block) -> Iterator[Problem]:
 
 def _check_coverage(block: Block, first: float, last: float) -> Iterator[Problem]:
     starts = block.numbers("series_start")
-    if starts.min() < first:
+    if starts.min() < first - HALF_HOUR:
         yield Problem(
             ("series_start", "environment_series"),
             f"environment_series begins on day {first:.10g}, but the cohort starts on day "
             f"{starts.min():.10g}; add earlier rows, or write series_start: {first:.10g}",
         )
-    elif (end := (starts + block.numbers("days")).max()) > last + 1e-8:
+    elif (end := (starts + block.numbers("days")).max()) > last + HALF_HOUR:
         yield Problem(
             ("environment_series", "days"),
             f"environment_series ends on day {last:.10g}, but the run lasts until day {end:.10g}; "
