@@ -49,7 +49,7 @@ Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Run on Dask: a scheduler's address, or its scheduler file."),
 ]
-DryRun = Annotated[bool, Option("--dry-run", help="Check, print runs, shapes and size, and stop.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Print runs, file size and memory, and stop.")]
 Force = Annotated[bool, Option("--force", help="Run again, and replace what is at the output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress or notes on stderr.")]
 

@@ -3,14 +3,17 @@
 import hashlib
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from popvar.cli import options
 from popvar.cli.run import run
-from popvar.cli.slurm_script import MOST_TASKS, JobArray, directives
+from popvar.cli.slurm_script import MOST_TASKS, JobArray, directives, memory_bytes
 from popvar.cli.streams import emit, say
+
+if TYPE_CHECKING:
+    from popvar.engine.job import Job
 
 USUAL_MOST_TASKS = 1001
 USUAL_MOST_SCRIPT_BYTES = 4 * 2**20
@@ -58,6 +61,7 @@ def slurm(
     path = output_path(job.name, job.key, output, force).absolute()
     if not force:
         refuse_overwrite(path, job.key)
+    warnings = _check_fit(job, path, shards, cpus, mem)
     # Shards of another experiment, version or split never share a folder with these.
     digest = hashlib.sha256(f"{job.key} {shards}".encode()).hexdigest()[:6]
     script = JobArray(
@@ -71,7 +75,7 @@ def slurm(
         requests=requests,
         force=force,
     ).script()
-    warnings = list(experiment.warnings)
+    warnings += experiment.warnings
     if shards > experiment.runs:
         warnings.append(f"{shards - experiment.runs:,} of the {shards:,} shards will have no runs")
     if shards > USUAL_MOST_TASKS:
@@ -83,3 +87,26 @@ def slurm(
     for warning in warnings:
         say(f"warning: {warning}")
     emit([script])
+
+
+def _check_fit(job: "Job", path: Path, shards: int, cpus: int, mem: str | None) -> list[str]:
+    """Refuse what cannot fit, and return warnings. This node's own memory does not count."""
+    from dataclasses import replace
+
+    from popvar.cli.progress import ProgressDisplay
+    from popvar.engine.destination import refuse_if_too_big
+    from popvar.engine.fit import estimates
+    from popvar.engine.memory import memory_need
+    from popvar.experiment.shard import Shard
+    from popvar.results.tables.summary import size_text
+
+    # To Slurm, 0 is all of a node's memory.
+    limit = memory_bytes(mem or "0") or float("inf")
+    for known in estimates(job, ProgressDisplay(quiet=False)):
+        need = memory_need(replace(known, shard=Shard(0, shards)))
+        need.refuse_if_over(limit, "--mem gives")
+        # The shards need as much again, but they may be there already.
+        refuse_if_too_big(path, known.layout.file_size)
+    if need.ample(cpus) > limit:
+        return [f"--mem {mem} may be too little: a task can need {size_text(need.ample(cpus))}"]
+    return []

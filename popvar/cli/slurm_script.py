@@ -16,7 +16,7 @@ MOST_TASKS = 10_000
 _PLAIN = r"[A-Za-z0-9_.,:=@%+/&|*()\[\]-]+"
 _FORMS = {
     "time": (r"(\d+-)?\d+(:\d+){0,2}|(?i:unlimited|infinite)", "a time such as 90 or 1-12:00:00"),
-    "mem": (r"\d+(?i:[KMGT]B?)?", "a size such as 500M or 2G"),
+    "mem": (r"\d{1,15}(?i:[KMGT]B?)?", "a size such as 500M or 2G"),
 }
 
 _STEPS = r"""
@@ -81,6 +81,12 @@ def directives(named: Mapping[str, str | None], others: Sequence[str]) -> list[s
             mistakes.add(InputError(f"--sbatch: {name} would replace the script's own job array"))
     mistakes.raise_any()
     return [*(f"--{name}={value}" for name, value in given.items()), *others]
+
+
+def memory_bytes(size: str) -> int:
+    """Of a value that `directives` accepts for --mem."""
+    digits = size.upper().rstrip("KMGTB")
+    return int(digits) << 10 * (1 + "KMGT".index(size.upper()[len(digits) :][:1] or "M"))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from popvar.engine.blas import one_blas_thread
-from popvar.engine.cpus import usable_cpus
+from popvar.engine.fit import fitting_workers, refuse_if_unfit
 from popvar.engine.job import Job
 from popvar.engine.pools import Pool, Threads
 from popvar.engine.production import Observer
@@ -58,11 +58,16 @@ def execute(
         refuse_to_split(job.experiment, "Dask")
     if job.experiment.analysis.traces:
         return trace_job(job, output, force, observer)
-    if scheduler is None:
-        return run_job(job, output, force, lambda: Threads(job, workers or usable_cpus()), observer)
-    if workers is not None:
+    if scheduler is not None and workers is not None:
         raise InputError("workers cannot be set for a run on Dask, whose cluster decides them")
-    return run_job(job, output, force, lambda: _dask_pool(job, scheduler, observer), observer)
+
+    def open_pool(path: Path) -> Pool:
+        refuse_if_unfit(job, path, scheduler is not None, observer)
+        if scheduler is None:
+            return Threads(job, fitting_workers(job, workers, observer))
+        return _dask_pool(job, scheduler, observer)
+
+    return run_job(job, output, force, open_pool, observer)
 
 
 def _dask_pool(job: Job, scheduler: "str | Client", observer: Observer) -> Pool:

@@ -51,7 +51,7 @@ class Threads:
 
     def __init__(self, job: Job, workers: int) -> None:
         self._job = job
-        self.workers = min(workers, job.layout.runs)
+        self.workers = workers
         # One task waits in line, so that a worker has its next while the last is journalled.
         self.capacity = self.workers + 1
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
@@ -81,3 +81,4 @@ class Threads:
                 self._results.put(error)
             else:
                 self._results.put(Finished(task, arrays, time.perf_counter() - start))
+                del arrays  # A block can be most of the memory.

@@ -9,38 +9,46 @@ from pathlib import Path
 from popvar.engine import destination
 from popvar.engine.cutter import Cutter
 from popvar.engine.job import Job
+from popvar.engine.memory import advice
 from popvar.engine.pools import Pool
 from popvar.engine.production import Observer, produce
-from popvar.results.files import beside, disk_use
+from popvar.inputs.mistakes import InputError
+from popvar.results.files import beside
 from popvar.results.journal import Journal
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
 POLL_SECONDS = 0.2
 
+PoolOpener = Callable[[Path], Pool]
+"""Given the output. It may refuse the job, and is not called if a finished file is reused."""
+
 
 def run_job(
-    job: Job, output: Path | None, force: bool, open_pool: Callable[[], Pool], observer: Observer
+    job: Job, output: Path | None, force: bool, open_pool: PoolOpener, observer: Observer
 ) -> Path:
     """Run the job, or finish it, or find it done. Return the file that holds it."""
     write = partial(_run_at, job, force, open_pool, observer)
     return produce(job.name, job.key, output, force, write, observer)
 
 
-def _run_at(
-    job: Job, force: bool, open_pool: Callable[[], Pool], observer: Observer, path: Path
-) -> None:
+def _run_at(job: Job, force: bool, open_pool: PoolOpener, observer: Observer, path: Path) -> None:
     journal_path = beside(path, "journal")
-    # A killed process's journal is used or replaced, and its half-built file is replaced.
-    kept = disk_use(journal_path) + disk_use(beside(path, "tmp"))
-    destination.refuse_if_too_big(path, 2 * job.layout.file_size - kept)
-    with closing(open_pool()) as pool, destination.claimed(path, job.key, force):
+    with closing(open_pool(path)) as pool, destination.claimed(path, job.key, force):
         with closing(Journal(journal_path, job.key, job.layout)) as journal:
             if journal.finished:
                 observer.note(
                     f"Resuming: {journal.finished:,} of {job.layout.runs:,} runs are done"
                 )
-            _fill(journal, job, pool, observer)
+            try:
+                _fill(journal, job, pool, observer)
+            except MemoryError:
+                if journal.finished:
+                    raise MemoryError(f"out of memory; {advice(pool.workers)}") from None
+                journal.close()
+                journal_path.unlink()
+                problem = f"the first runs do not fit in memory; {advice(pool.workers)}"
+                raise InputError(problem) from None
             attributes = {**job.layout.attributes, **software_attributes()}
             write_result(path, replace(job.layout, attributes=attributes), journal.pieces())
         journal_path.unlink()
@@ -59,5 +67,6 @@ def _fill(journal: Journal, job: Job, pool: Pool, observer: Observer) -> None:
             cutter.learn(result.task, result.seconds)
             finished += len(result.task.span)
             in_flight -= 1
+            del result  # A block can be most of the memory.
         journal.sync_if_due()
     observer.progress(finished, job.layout.runs)

@@ -1,6 +1,7 @@
 """From a config's nodes to an Experiment, or to a list of all that is wrong with it."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import combinations
 
 from popvar.experiment.axes import Axis, read_axis
@@ -88,11 +89,12 @@ def build_experiment(
         if (target := find_target(model, key))
     }
     places |= {target.parameter: axis.place for axis in axes for target in axis.targets}
-    found = survey(analysis, outputs, grid, places, Place(root.place.source))
+    surveyor = partial(survey, analysis, outputs, grid, places, Place(root.place.source))
     description = top["description"].text() if "description" in top else ""
-    return Experiment(
-        name, description, model, analysis, grid, outputs, found.own_axes, found.warnings, plot
-    )
+    experiment = Experiment(name, description, model, analysis, grid, outputs, surveyor, plot)
+    # For all but a large grid this is the whole check.
+    _ = experiment.sampled().survey
+    return experiment
 
 
 def model_named(name: str, place: Place) -> Model:

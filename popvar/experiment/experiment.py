@@ -2,14 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from popvar.experiment.grid import Grid
+from popvar.experiment.grid import TREATMENTS_AT_ONCE, Grid
 from popvar.experiment.plot_choices import PlotChoices
+from popvar.experiment.survey import Survey
 from popvar.inputs.yaml_io import dump_yaml
+from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.numerics.arrays import Array
 
@@ -26,9 +28,31 @@ class Experiment:
     """If the analysis traces a window, its corners."""
     outputs: tuple[Output, ...]
     """Those that are recorded, `status` last."""
-    own_axes: Mapping[Dimension, Array]
-    warnings: tuple[str, ...]
+    surveyor: Callable[[Iterable[Block]], Survey]
     plot: PlotChoices
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Checks every treatment. It waits until it is needed, as a huge grid takes minutes."""
+        return self.surveyor(self.grid.each_treatment())
+
+    @property
+    def is_surveyed(self) -> bool:
+        return "survey" in vars(self)
+
+    def sampled(self) -> "Experiment":
+        """A stand-in that is quick to survey, and whose runs are no larger than the real ones."""
+        if self.grid.treatments <= TREATMENTS_AT_ONCE or self.is_surveyed:
+            return self
+        return replace(self, surveyor=lambda _: self.surveyor(self.grid.some_treatments()))
+
+    @property
+    def own_axes(self) -> Mapping[Dimension, Array]:
+        return self.survey.own_axes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.survey.warnings
 
     @property
     def runs(self) -> int:

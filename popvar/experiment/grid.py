@@ -71,6 +71,12 @@ class Grid:
             for _, block in self.blocks(treatments * self.replicates):
                 yield block
 
+    def some_treatments(self) -> Iterator[Block]:
+        """As `each_treatment`, for a sample that includes the first and the last."""
+        drawn = np.random.default_rng(0).integers(self.treatments, size=1000)
+        treatments = np.unique([0, *drawn, self.treatments - 1])
+        return (block for _, block in self.blocks(treatments * self.replicates))
+
     def _seeds(
         self, shared: Mapping[str, Value], columns: Mapping[str, Floats], replicates: Ints
     ) -> Seeds:

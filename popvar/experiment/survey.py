@@ -1,5 +1,6 @@
 """One pass over every treatment before any runs: check it, and size the outputs' own axes."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from popvar.experiment.grid import Grid
 from popvar.inputs.mistakes import InputError, Mistakes, Place
+from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Output, Problem
 from popvar.numerics.arrays import Array
 
@@ -15,6 +17,7 @@ from popvar.numerics.arrays import Array
 class Survey:
     own_axes: dict[Dimension, Array]
     warnings: tuple[str, ...]
+    scratch_bytes: float
 
 
 def survey(
@@ -23,13 +26,14 @@ def survey(
     grid: Grid,
     places: Mapping[str, Place],
     source: Place,
+    blocks: Iterable[Block],
 ) -> Survey:
     """`places` says where the config sets each parameter that it sets."""
     dimensions = dict.fromkeys(dimension for output in outputs for dimension in output.dimensions)
     spans: dict[Dimension, list[tuple[float, float, int]]] = {d: [] for d in dimensions}
     problems: dict[tuple[str, ...], Problem] = {}
-    unused = set(places)
-    for block in grid.each_treatment():
+    unused, scratch = set(places), 0.0
+    for block in blocks:
         for problem in analysis.check(block):
             if problem.in_sweeps or not grid.axes:
                 problems.setdefault(problem.parameters, problem)
@@ -38,6 +42,8 @@ def survey(
             for dimension in dimensions:
                 if dimension.span:
                     spans[dimension].append(dimension.span(block))
+            lengths = Counter({d.name: len(d.labels) or spans[d][-1][2] for d in dimensions})
+            scratch = max(scratch, analysis.scratch(block, lengths).max())
     mistakes = Mistakes()
     for problem in problems.values():
         place = next((places[name] for name in problem.parameters if name in places), source)
@@ -57,7 +63,7 @@ def survey(
         for name in places
         if name in unused and (name in swept or grid.params[name] != grid.defaults[name])
     )
-    return Survey({d: _coordinates(d, spans[d]) for d in dimensions}, warnings)
+    return Survey({d: _coordinates(d, spans[d]) for d in dimensions}, warnings, float(scratch))
 
 
 def _coordinates(dimension: Dimension, spans: list[tuple[float, float, int]]) -> Array:

@@ -3,7 +3,7 @@
 A declaration imports neither numba nor SciPy: `Analysis.run` names the code that does.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pkgutil import resolve_name
@@ -96,6 +96,9 @@ class Analysis:
     """Their codes count from 1."""
     cost: Callable[[Block], Floats] = field(default=lambda block: np.ones(block.size))
     """Each run's rough time at worst, in microseconds, so that blocks take about equal time."""
+    scratch: Callable[[Block, Mapping[str, int]], Floats] = field(default=lambda *_: np.zeros(1))
+    """The bytes that each run needs besides its outputs, if that can be many. It is also given
+    the length of each own dimension by name, which is 0 if no recorded output has it."""
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""

@@ -22,7 +22,7 @@ def disk_use(path: Path) -> int:
 
 
 def bytes_of(array: Array) -> memoryview:
-    return array.reshape(-1).view("u1").data
+    return array.ravel().view("u1").data
 
 
 def write_fully(file: FileIO, content: bytes | memoryview) -> None:

@@ -72,9 +72,13 @@ class Journal:
 
     def append(self, span: range, arrays: Mapping[str, Array]) -> None:
         head = _SPAN.pack(span.start, len(span))
-        data = b"".join(bytes_of(arrays[variable.name]) for variable in self._layout.variables)
-        write_fully(self._file, head + _CHECKSUM.pack(zlib.crc32(data, zlib.crc32(head))))
-        write_fully(self._file, data)
+        parts = [bytes_of(arrays[variable.name]) for variable in self._layout.variables]
+        checksum = zlib.crc32(head)
+        for part in parts:
+            checksum = zlib.crc32(part, checksum)
+        write_fully(self._file, head + _CHECKSUM.pack(checksum))
+        for part in parts:
+            write_fully(self._file, part)
         self._spans.append(span)
 
     def sync_if_due(self) -> None:

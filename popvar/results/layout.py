@@ -16,10 +16,30 @@ from popvar.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
+class ShardRuns:
+    """Stands for the array of a shard's runs, which can be too long for memory."""
+
+    shard: Shard
+    length: int
+    dtype = np.dtype("<i8")
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, stretch: slice) -> Array:
+        return self.shard.runs_at(np.arange(*stretch.indices(self.length)))
+
+
+@dataclass(frozen=True)
 class Coordinate:
     name: str
-    values: Array
+    values: Array | ShardRuns
     attributes: Mapping[str, Any]
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return len(self.values) * self.values.dtype.itemsize
 
 
 @dataclass(frozen=True)
@@ -68,7 +88,7 @@ class Layout:
     def file_size(self) -> int:
         """In bytes; HDF5's own records are estimated."""
         records = 4000 + 900 * (len(self.variables) + len(self.coordinates))
-        axes = sum(axis.values.nbytes for axis in self.coordinates)
+        axes = sum(axis.size for axis in self.coordinates)
         return self.runs * self.bytes_per_run + axes + records + len(self.attributes["config"])
 
 
@@ -108,7 +128,7 @@ def layout_of(experiment: Experiment) -> Layout:
 
 
 def shard_layout(whole: Layout, shard: Shard) -> Layout:
-    runs = shard.runs_at(np.arange(shard.size(whole.runs)))
+    runs = ShardRuns(shard, shard.size(whole.runs))
     axis = Coordinate("run", runs, described("the run's place in the whole grid, in C order", ""))
     grid_axes = " ".join(axis.name for axis in whole.run_axes)
     attributes = {**whole.attributes, "shard": str(shard), "grid_axes": grid_axes}

@@ -3,6 +3,8 @@
 ∂P/∂t = D·∂²P/∂h² + r0·exp(−λh − γ∫P dh)·P·(1 − P/K) − Z·a·P/(1 + bP),    Z = Z0·P^μ/⟨P^μ⟩.
 """
 
+from collections.abc import Mapping
+
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Model, Output, Status
 from popvar.models.morozov_column.parameters import BIOMASS, PARAMETERS, unused_at_rest
@@ -19,6 +21,11 @@ def _cost(fixed: float, factorings: float, block: Block) -> Floats:
     return (
         fixed + factorings * nodes**2 * (nodes + 64) / 6000 + nodes * block.numbers("depths") / 200
     )
+
+
+def _scratch(block: Block, own: Mapping[str, int]) -> Floats:
+    """Series and interpolation weights by node."""
+    return 8 * block.numbers("nodes") * max(5 * own["time"], own["depth"])
 
 
 DEPTH = Dimension("depth", "m", "depth below the surface", span=_depth_span, role="depth")
@@ -64,6 +71,7 @@ MODEL = Model(
             drawn=("P", "grazers"),
             statuses=(*FINDINGS, STEP_LIMIT),
             cost=lambda block: _cost(100_000, 1000, block),
+            scratch=_scratch,
             unused=lambda block: ("target_P",),
         ),
         Analysis(
@@ -86,6 +94,7 @@ MODEL = Model(
                 ),
             ),
             cost=lambda block: _cost(0, 100, block),
+            scratch=_scratch,
             unused=unused_at_rest,
         ),
     ),

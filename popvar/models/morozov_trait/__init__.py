@@ -17,7 +17,7 @@ from popvar.models.morozov_trait.outputs import (
     MEAN_TRAIT,
     STATUSES,
 )
-from popvar.models.morozov_trait.parameters import PARAMETERS
+from popvar.models.morozov_trait.parameters import MOST_NODES, PARAMETERS
 from popvar.models.morozov_trait.traits import trait_range
 from popvar.models.predator_prey import declarations as shared
 from popvar.numerics.arrays import Floats
@@ -69,6 +69,7 @@ MODEL = Model(
             phase_plane=("prey", "predator"),
             statuses=(*shared.SIMULATE_STATUSES, *STATUSES),
             cost=_simulate_cost,
+            scratch=lambda block, own: 16 * own["time"] * _rough_nodes(block).clip(max=MOST_NODES),
             check=check,
             unused=unused_in_simulation,
         ),

@@ -13,7 +13,13 @@ import numpy as np
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Model
 from popvar.models.richmond_acartia.outputs import OUTPUTS, STATUSES
-from popvar.models.richmond_acartia.parameters import PARAMETERS, check, needs_stepping, unused
+from popvar.models.richmond_acartia.parameters import (
+    PARAMETERS,
+    check,
+    is_grazed,
+    needs_stepping,
+    unused,
+)
 from popvar.numerics.arrays import Floats
 
 
@@ -43,6 +49,8 @@ MODEL = Model(
             drawn=("alive", "daily_eggs"),
             statuses=STATUSES,
             cost=cost,
+            # Animals that share their food are all in memory at once.
+            scratch=lambda block, _: 136 * is_grazed(block) * block.numbers("individuals"),
             check=check,
             unused=unused,
         ),
