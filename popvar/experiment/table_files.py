@@ -39,7 +39,10 @@ def table_from_file(name: str, columns: Mapping[str, Kind], node: Node) -> Table
         _missing(given["missing"], columns),
         {heading: _texts("where", n) for heading, n in given["where"].entries("where").items()},
         _date_format(given["date_format"]),
+        _constants(given["constant"], columns),
     )
+    if both := source.constant.keys() & {*source.columns, *source.scale, *source.units}:
+        raise given["constant"].place.error(f"{min(both)} is constant, so it is not from the file")
     wanted = [Column(c, kind.quantity, kind.accepts, kind.expected) for c, kind in columns.items()]
     return read_table(source, wanted)
 
@@ -91,6 +94,18 @@ def _missing(node: Node, columns: Collection[str]) -> dict[str, list[str]]:
     if node.value is None or isinstance(node.value, dict):
         return {c: _texts("missing", n) for c, n in _by_column("missing", node, columns).items()}
     return dict.fromkeys(columns, _texts("missing", node))
+
+
+def _constants(node: Node, columns: Mapping[str, Kind]) -> dict[str, float]:
+    key, *others = columns
+    entries = _by_column("constant", node, others)
+    if len(entries) == len(others) and key in TIME_NAMES:
+        raise node.place.error("constant: at least one measurement must come from the file")
+    for column, item in entries.items():
+        if not columns[column].accepts(item.value):
+            expected = f"expected {columns[column].expected}; got {item.described()}"
+            raise item.place.error(f"constant: {column}: {expected}")
+    return {column: float(item.value) for column, item in entries.items()}
 
 
 def _date_format(node: Node) -> str:

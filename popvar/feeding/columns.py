@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from popvar.experiment.loading import shipped_configs
-from popvar.inputs.headings import Wanted
+from popvar.inputs.headings import Wanted, bare_words
 from popvar.inputs.measurements import converted, stated_unit
 from popvar.inputs.mistakes import listed, shown
 from popvar.inputs.series import outlying_codes
@@ -60,6 +60,13 @@ def required(sheet: Sheet, names: Iterable[str], headings: Headings) -> dict[str
 
 def has_column(sheet: Sheet, name: str, headings: Headings) -> bool:
     return bool(headings.get(name) or sheet.matches(wanted(name, headings)))
+
+
+def has_groups(sheet: Sheet, headings: Headings) -> bool:
+    """A `GroupSize` or a `BreedGroupID` is no reason to split the table."""
+    found = [bare_words(sheet.heading(column)) for column in sheet.matches(Wanted("group"))]
+    is_plain = [w[-1] == "group" or (w[1:] in (["id"], ["name"], ["no"])) for w in found]
+    return bool(headings.get("group")) or any(is_plain)
 
 
 def note_unused(sheet: Sheet, used: Collection[int]) -> None:

@@ -10,6 +10,7 @@ from popvar.feeding.columns import (
     Scales,
     food_and_rate,
     has_column,
+    has_groups,
     note_unused,
     required,
 )
@@ -33,9 +34,11 @@ def is_laboratory(sheet: Sheet, headings: Headings) -> bool:
 
 
 def group_fits(sheet: Sheet, headings: Headings, scales: Scales) -> list[Reading]:
-    names = ["food", "rate", *["group"] * has_column(sheet, "group", headings)]
+    names = ["food", "rate", *["group"] * has_groups(sheet, headings)]
     columns = required(sheet, names, headings)
     note_unused(sheet, columns.values())
+    if not headings.get("group") and any(has_column(sheet, n, {}) for n in ("station", "layer")):
+        sheet.notes.append("for the readings of field samples, give both --station and --layer")
     food, rate = food_and_rate(sheet, columns, scales)
     lacking = np.isnan(food + rate)
     if lacking.all():

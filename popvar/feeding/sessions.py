@@ -18,6 +18,7 @@ from popvar.inputs.headings import Wanted
 from popvar.inputs.mistakes import listed, shown
 from popvar.inputs.sheet import Sheet
 from popvar.inputs.sheet_reading import SUMMARY_LABELS
+from popvar.inputs.units import parse_unit
 
 _NOT_SESSIONS = {*SUMMARY_LABELS, "sd", "se", "cv", "min", "max", "n", "row", "index", "unnamed"}
 _MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -113,7 +114,8 @@ def _label(heading: str) -> str:
 def _stem(heading: str) -> str:
     """What `S1` and `S2`, or two dates, have in common; empty for any other heading."""
     bare = _label(heading).casefold()
-    if clock_seconds(bare) is not None or looks_like_date(bare):
+    unit = parse_unit(bare.lstrip("-+0123456789.,")) if re.match(r"[-+]?\d", bare) else None
+    if (unit and unit.measures("time")) or clock_seconds(bare) is not None or looks_like_date(bare):
         return "#"
     if any(position_in(names, bare) is not None for names in (MONTHS, WEEKDAYS)):
         return "named"

@@ -11,6 +11,7 @@ from popvar.feeding.columns import (
     Headings,
     Scales,
     has_column,
+    has_groups,
     measurements,
     note_unused,
     open_table,
@@ -94,7 +95,7 @@ def read_trials(
 
 
 def _columns(sheet: Sheet, headings: Headings, long: bool) -> dict[str, int]:
-    names = ["rate"] * long + ["group"] * has_column(sheet, "group", headings)
+    names = ["rate"] * long + ["group"] * has_groups(sheet, headings)
     is_unnamed = sheet.headings[:1] in (("",), ("Unnamed: 0",))
     if is_unnamed and not long and not has_column(sheet, "individual", headings):
         sheet.notes.append("the row names in the first column are taken as the individuals")

@@ -90,6 +90,8 @@ def clock_columns(sheet: Sheet) -> list[int]:
         if {"time", "hhmm", "hour", "clock"} & set(bare_words(heading))
         and _are_clock_times(sheet, column)
     ]
+    # Beside `time`, a `time running` is something else.
+    clocks = [c for c in clocks if len(bare_words(sheet.heading(c))) == 1] or clocks
     parts = part_columns(sheet)
     if len(clocks) == 1 or "hour" not in parts:
         return clocks if len(clocks) == 1 else []
@@ -121,7 +123,8 @@ def _are_clock_times(sheet: Sheet, column: int) -> bool:
     if all(re.fullmatch(r"([01]?\d|2[0-4])?[0-5]?\d", cell) for cell in cells):
         # Loggers write 1030, but so might a trial's length be written.
         return any(len(cell) == 4 for cell in cells)
-    return all(clock_seconds(cell) is not None for cell in cells)
+    # A few faulty times are for the reader of dates to report.
+    return 2 * sum(clock_seconds(cell) is not None for cell in cells) > len(cells)
 
 
 def _stated(sheet: Sheet, column: int) -> list[str]:

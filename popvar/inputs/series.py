@@ -127,14 +127,17 @@ def _one_for_each_time(
 
 def _why_repeated(sheet: Sheet, timeline: Timeline, row: int, original: int) -> str:
     for column, heading in enumerate(sheet.headings):
-        if re.search(r"(?i)stat|site|depth|layer|\brep|year", heading):
+        if re.search(r"(?i)stat|site|depth|pressure|layer|\brep|year", heading):
             cells = sheet.cells(column)
             if cells[row] != cells[original] and column not in timeline.columns:
                 choice = f"where: {{{heading}: {cells[original]}}}"
                 return (
                     f"they differ in {shown(heading)}: choose one, as in `{choice}` beside `file`"
                 )
-    return "a series has one row for each time"
+    advice = "a series has one row for each time"
+    if timeline.origin and len(timeline.columns) == 1 and timeline.times[row] % 1 == 0:
+        advice += "; a time of day may be joined on, as in `columns: {day: [Date, Time]}`"
+    return advice
 
 
 def _doubt_order(sheet: Sheet, name: str, timeline: Timeline, rows: Ints) -> None:

@@ -32,6 +32,8 @@ class Source:
     missing: Mapping[str, Sequence[str]] = field(default_factory=dict)
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     date_format: str = ""
+    constant: Mapping[str, float] = field(default_factory=dict)
+    """For the columns that were not measured."""
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,12 @@ def read_table(source: Source, columns: Sequence[Column]) -> Table:
     """Sorted by the first column. If that is a time, the others may have gaps."""
     key = columns[0]
     is_series = key.name in TIME_NAMES
-    measured = columns[1:] if is_series else columns
+    others = columns[1:] if is_series else columns
+    measured = [column for column in others if column.name not in source.constant]
     expected = [Wanted(heading) for own in source.columns.values() for heading in own]
     expected += [time_heading(key.name)] * is_series + [_wanted(column) for column in measured]
     sheet = _selected(read_sheet(source.path, expected), source.where)
-    chosen = _chosen(sheet, source, columns)
+    chosen = _chosen(sheet, source, [c for c in columns if c.name not in source.constant])
     timeline = _timeline(sheet, source, key, chosen.get(key.name, ())) if is_series else None
     taken = dict.fromkeys(timeline.columns if timeline else (), key.name)
     values = {}
@@ -69,6 +72,9 @@ def read_table(source: Source, columns: Sequence[Column]) -> Table:
         rows = complete_rows(sheet, key.name, timeline, values)
     else:
         rows = _sorted_rows(sheet, key.name, values)
+    for position, column in enumerate(columns):
+        if column.name in source.constant:
+            rows = np.insert(rows, position, source.constant[column.name], axis=1)
     # Adding 0.0 turns -0.0 into 0.0, as in a table that is typed.
     table = Table(map(tuple, (rows + 0.0).tolist()))
     table.source, table.origin = sheet.source, timeline.origin if timeline else None
@@ -138,7 +144,8 @@ def _found(sheet: Sheet, column: Column, taken: Mapping[int, str]) -> int:
         if len(free) == 1:
             sheet.notes.append(f"{column.name} is the column {shown(sheet.heading(free[0]))}")
             return free[0]
-    return sheet.require(wanted, _advice(column.name))
+    lacking = f", or give `constant: {{{column.name}: VALUE}}`" * (not sheet.matches(wanted))
+    return sheet.require(wanted, _advice(column.name) + lacking * bool(taken))
 
 
 def _values(sheet: Sheet, source: Source, column: Column, index: int, may_lack: bool) -> Floats:

@@ -200,7 +200,12 @@ def _with_year_and_clock(sheet: Sheet, column: int, days: Floats) -> Timeline:
             sheet.notes.append(f"days of the year count on from day 1, {years.min()}-01-01")
     clock = [other for other in clock_columns(sheet) if other != column]
     if clock and len(np.unique(days)) < len(days):
-        days = days + np.array([clock_seconds(c) or 0 for c in clock_cells(sheet, clock)]) / DAY
+        times = clock_cells(sheet, clock)
+        seconds = [clock_seconds(time) if time else 0 for time in times]
+        if None in seconds:
+            row = seconds.index(None)
+            raise sheet.place(row).error(f"{shown(times[row])} is not a time of day")
+        days = days + np.array(seconds) / DAY
         sheet.notes.append(f"the time of day is from {shown(sheet.heading(clock[0]))}")
         columns += clock
     return Timeline(tuple(columns), days, True, origin)

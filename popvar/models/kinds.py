@@ -31,6 +31,7 @@ FILE_KEYS: dict[str, dict[str, Any]] = {
     "columns": _MAPPING,
     "scale": _MAPPING,
     "units": _MAPPING,
+    "constant": _MAPPING,
     "missing": {},
     "where": _MAPPING,
     "date_format": {"type": "string"},

@@ -1,4 +1,6 @@
+import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from scipy import optimize, stats
 from popvar.feeding.monod import fit_monod
 from popvar.feeding.response import readings
 from popvar.feeding.stations import Samples
+from tests.support import cli, write
 
 FOOD = np.geomspace(0.2, 12, 15)
 
@@ -41,6 +44,55 @@ def test_the_fit_and_its_profile_agree_with_curve_fit():
     for top, half in zip(fit.max_rate_interval, fit.half_saturation_interval, strict=True):
         assert squares(lambda x, k, top=top: monod(x, top, k), [2])[1] == allowed
         assert squares(lambda x, v, half=half: monod(x, v, half), [12])[1] == allowed
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_attack_rate_and_handling_time_have_their_own_profiles(seed):
+    random = np.random.default_rng(seed)
+    food = np.repeat(np.geomspace(1, 30, 5), 3) * 10 ** random.uniform(-3, 3)
+    rate = monod(food, 10 ** random.uniform(-3, 3), food[random.integers(3, 12)])
+    rate += random.normal(0, 0.08 * rate.max(), 15)
+    fit = fit_monod(food, rate)
+
+    def squares(attack, handling):
+        return np.sum((rate - attack * food / (1 + attack * handling * food)) ** 2)
+
+    def lowest(function):
+        return optimize.minimize_scalar(function, bounds=(-5, 5), options={"xatol": 1e-9}).fun
+
+    attack, handling = fit.slope, fit.handling_time
+    assert attack * food / (1 + attack * handling * food) == pytest.approx(fit.rate_at(food))
+    allowed = pytest.approx(squares(attack, handling) * (1 + stats.t.ppf(0.975, 13) ** 2 / 13))
+    assert fit.slope_interval[0] < attack < fit.slope_interval[1]
+    assert fit.handling_time_interval[0] < handling < fit.handling_time_interval[1]
+    for a, h in zip(fit.slope_interval, fit.handling_time_interval, strict=True):
+        assert lowest(lambda z, a=a: squares(a, handling * math.exp(z))) == allowed
+        assert lowest(lambda z, h=h: squares(attack * math.exp(z), h)) == allowed
+
+
+def test_a_level_explains_nothing_and_a_line_needs_no_handling():
+    level = fit_monod(np.array([318.0, 351, 322, 327]), np.array([187.0, 909, 4492, 18488]))
+    assert (level.status, level.r_squared, level.slope_interval[1]) == ("flat", 0, math.inf)
+    line = fit_monod(FOOD, FOOD**1.2)
+    assert line.handling_time == line.handling_time_interval[0] == 0
+    assert line.slope_interval[0] < line.slope < line.slope_interval[1] < math.inf
+
+
+def test_a_laboratory_experiment_gets_a_fit_for_each_group_on_all_its_rows():
+    rows = [
+        f"{name},{food},{monod(food, top, 10) + error}"
+        for name, top in (("small", 4), ("large", 8))
+        for food in (2, 5, 10, 40)
+        for error in (-0.1, 0.1)
+    ]
+    write("lab.csv", "\n".join(["size,density,eaten", *rows, "small,5,NA"]))
+    flags = ["--group", "size", "--scale", "rate=2", "--format", "jsonl", "--plot", "lab.png"]
+    done = cli("feeding", "response", "lab.csv", *flags)
+    fits = map(json.loads, done.stdout.splitlines())
+    found = {f["group"]: [f["points"], f["attack_rate"], 1 / f["handling_time"]] for f in fits}
+    assert found == {"small": pytest.approx([8, 0.8, 8]), "large": pytest.approx([8, 1.6, 16])}
+    assert "left out: line 18" in done.stderr and "attack_rate is too low" in done.stderr
+    assert Path("lab.png").stat().st_size
 
 
 def test_the_intervals_cover_the_truth():
