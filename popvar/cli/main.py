@@ -119,7 +119,8 @@ def _run_command() -> int:
     except SystemExit as done:
         return int(done.code or 0)
     except InputError as error:
-        say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        lines = str(error).splitlines()
+        say("\n".join(line if line.startswith("note: ") else f"error: {line}" for line in lines))
         return 2
     except Interrupted as interruption:
         say(" ".join(["Interrupted.", *getattr(interruption, "__notes__", [])]))

@@ -58,7 +58,7 @@ def in_order(
 class _Labels:
     def __init__(self, sequences: Sequence[Sequence[str]], name: str, sheet: Sheet) -> None:
         self.all = list(dict.fromkeys(label for sequence in sequences for label in sequence))
-        self.steps = list(dict.fromkeys(s for sequence in sequences for s in pairwise(sequence)))
+        self.steps = [step for sequence in sequences for step in pairwise(sequence)]
         self.name, self.sheet = name, sheet
 
     def agree_with(self, order: Sequence[str]) -> bool:
@@ -81,6 +81,9 @@ class _Labels:
             both = " and ".join(map(shown, error.args[1][:2]))
             raise self._unsettled(f"{both} come in no one order") from None
         self.sheet.notes.append(f"{self.name}s are taken in the file's order: {listed(order)}")
+        if open_steps := sorted(set(pairwise(order)) - set(self.steps)):
+            both = " or ".join(map(shown, open_steps[0]))
+            self.sheet.notes.append(f"the file does not show whether {both} is first; see --order")
         return order
 
     def by_time(self, form: str) -> list[str] | None:

@@ -104,10 +104,10 @@ def clock_columns(sheet: Sheet) -> list[int]:
 def clock_cells(sheet: Sheet, columns: Sequence[int]) -> list[str]:
     """As `10:30`; empty where the time is missing."""
     first, *rest = (_whole(sheet, column) for column in columns)
-    if rest or all(cell.isdigit() and int(cell) <= 24 for cell in set(first) - {""}):
+    if rest or all(cell.isdecimal() and int(cell) <= 24 for cell in set(first) - {""}):
         rows = zip(first, *(rest or [["0"] * len(first)]), strict=True)
         return [":".join(part.zfill(2) for part in row) if all(row) else "" for row in rows]
-    return [f"{cell[:-2] or 0}:{cell[-2:]:0>2}" if cell.isdigit() else cell for cell in first]
+    return [f"{cell[:-2] or 0}:{cell[-2:]:0>2}" if cell.isdecimal() else cell for cell in first]
 
 
 def _with_time(sheet: Sheet, stamps: Stamps, columns: Sequence[int]) -> Stamps:

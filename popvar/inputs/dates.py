@@ -241,20 +241,20 @@ def _fields(text: str, order: str, bare: bool) -> tuple[int, int, int] | None:
     ]
     if len(parts) == 1 and re.fullmatch(r"\d{8}|\d{5,6}" if bare else r"\d{8}", parts[0]):
         parts = _cut(parts[0], order)
-    named = [index for index, part in enumerate(parts) if not part.isdigit()]
+    named = [index for index, part in enumerate(parts) if not part.isdecimal()]
     if len(parts) not in (2, 3) or len(named) > 1 or not (roles := _roles(parts, named, order)):
         return None
     if len(parts) == 2 and not (named or bare or re.search(r"/|\.\s*$|\d{4}-|-\d{4}", text)):
         return None
     given = dict(zip(roles, parts, strict=True))
     year, month, day = given.get("y", ""), given["m"], given.get("d", "1")
-    if len(year) not in (0, 2, 4) or len(day) > 2 or not (year + day).isdigit():
+    if len(year) not in (0, 2, 4) or len(day) > 2 or not (year + day).isdecimal():
         return None
     # As in POSIX, two digits mean 1969 to 2068.
     full_year = int(year or 0) + (len(year) == 2) * (2000 if year < "69" else 1900)
     if year and not 1700 < full_year < 2300:
         return None
-    if month.isdigit():
+    if month.isdecimal():
         return (full_year, int(month), int(day)) if len(month) < 3 else None
     position = position_in(MONTHS, month)
     return None if position is None else (full_year, position + 1, int(day))
@@ -270,7 +270,7 @@ def _cut(digits: str, order: str) -> list[str]:
 
 def _roles(parts: Sequence[str], named: Sequence[int], order: str) -> str:
     """What each part is. A month's name or a year in four digits overrules `order`."""
-    long = [index for index, part in enumerate(parts) if len(part) == 4 and part.isdigit()]
+    long = [index for index, part in enumerate(parts) if len(part) == 4 and part.isdecimal()]
     if len(parts) == 2:
         if long:
             return "ym" if long == [0] else "my"

@@ -199,6 +199,9 @@ def _more_header_rows(below: Sequence[Row]) -> list[Row]:
 def _count_units(row: Row) -> int:
     if {cell.casefold() for cell in row.cells} <= _LOGGER_STATISTICS:
         return 0
+    # The USGS gives each column's width and type, as in `14n`.
+    if all(re.fullmatch(r"\d+[sdn]", cell) for cell in row.cells):
+        return 0
     return sum(
         bool(parse_unit(cell) or looks_like_unit(cell) or BRACKETS.fullmatch(cell))
         for cell in row.cells

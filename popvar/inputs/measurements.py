@@ -40,7 +40,7 @@ def converted(
             )
     elif problem := _obstacle(stated, target, "" if given else sheet.heading(column)):
         if scale is None:
-            advice = f"give the factor to {wanted}, as in scale: {{{name}: 50}}"
+            advice = f"give the factor to {wanted} with scale: {{{name}: FACTOR}}"
             if not problem.startswith("is of"):
                 advice = f"say what it is in with units: {{{name}: UNIT}}, or {advice}"
             raise sheet.header.error(f"{name}: {heading} {problem}; beside `file`, {advice}")
@@ -66,6 +66,8 @@ def stated_unit(sheet: Sheet, column: int, wanted: str = "") -> str:
     heading, target = sheet.heading(column), parse_unit(wanted)
     apart = [sheet.unit_below(column), _from_unit_column(sheet, column)]
     pieces = [*filter(None, apart), *_bracketed(heading)]
+    if scaled := [text for text in (*pieces, heading) if _has_factor(text, target)]:
+        return scaled[0]
     known = [text for text in pieces if parse_unit(text) and not _is_carbon(text, target)]
     others = [text for text in (*pieces, BRACKETS.sub(" ", heading)) if not parse_unit(text)]
     # A heading such as `Hours` is its own unit.
@@ -81,6 +83,15 @@ def stated_unit(sheet: Sheet, column: int, wanted: str = "") -> str:
 
 def _bracketed(heading: str) -> list[str]:
     return [(round_ or square).strip() for round_, square in BRACKETS.findall(heading)]
+
+
+def _has_factor(text: str, target: Unit | None) -> bool:
+    """As in `10^3 ug/L` or `0.1 °C`, which must not pass for the unit alone."""
+    if re.search(r"(?i)(?<![a-z])[x×*] ?10|\b10(\^|\*\*|[⁻²³⁴-⁹])|\b1e[-+]?\d|thousands", text):
+        return not parse_unit(text) and text != "1e-3"
+    found = re.search(r"(?:^|[ _])(?:10+|0[.,]0*1|1/10+|10-?[1-9])[ _]?([^\d_].*)", text)
+    unit = parse_unit(found[1]) if found else None
+    return bool(unit and target and unit.dimensions == target.dimensions)
 
 
 def _is_carbon(text: str, target: Unit | None) -> bool:

@@ -69,4 +69,6 @@ def _prepared(line: str, separator: str) -> str:
 
 def _is_rule(cells: Sequence[str]) -> bool:
     """A line drawn under a header, or Excel's hint of the separator."""
-    return not cells[0][:1].isdigit() and bool(re.fullmatch(r"sep=.?|[-=:+ ]{3,}", "".join(cells)))
+    return not cells[0][:1].isdecimal() and bool(
+        re.fullmatch(r"sep=.?|[-=:+ ]{3,}", "".join(cells))
+    )

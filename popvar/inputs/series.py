@@ -38,6 +38,8 @@ def complete_rows(
     _doubt_order(sheet, name, timeline, rows)
     first = max(times[0] for times, _ in known.values())
     last = min(times[-1] for times, _ in known.values())
+    if len(np.unique(timeline.times[rows])) < 2:
+        raise sheet.header.error(f"a series needs measurements at two or more values of {name}")
     if first >= last:
         spans = (
             f"{c} from {_when(timeline, t[0])} to {_when(timeline, t[-1])}"

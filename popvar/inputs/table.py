@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from popvar.numerics.arrays import Floats
 
@@ -37,9 +38,12 @@ class Table(tuple[tuple[float, ...], ...]):
 
     @cached_property
     def array(self) -> Floats:
-        array = np.array(self)
+        array = np.array(tuple(self))
         array.flags.writeable = False
         return array
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        return np.array(self.array, dtype, copy=copy)
 
     @cached_property
     def _text(self) -> str:

@@ -133,7 +133,7 @@ def _from_column(sheet: Sheet, column: int, request: TimeRequest) -> Timeline:
     is_dated = request.form or stamps.form or looks_like_date(first) or not is_count
     if first and is_dated and not (is_count and request.given_unit):
         return _dated(sheet, with_time_of_day(sheet, stamps), request)
-    if counted := _since(sheet, column, request):
+    if counted := _since(sheet, stamps, request):
         return counted
     if not (request.given_unit or request.scale or stated_unit(sheet, column) or not request.unit):
         _refuse_disguised_dates(sheet, stamps)
@@ -144,11 +144,14 @@ def _from_column(sheet: Sheet, column: int, request: TimeRequest) -> Timeline:
     return Timeline((column,), times, in_days)
 
 
-def _since(sheet: Sheet, column: int, request: TimeRequest) -> Timeline | None:
-    """The unit of netCDF files, as in `hours since 2024-01-01`."""
+def _since(sheet: Sheet, stamps: Stamps, request: TimeRequest) -> Timeline | None:
+    """Counts from a date: netCDF's `hours since 2024-01-01`, or a spreadsheet's serial numbers."""
+    (column,) = stamps.columns
     text = f"{request.given_unit} {sheet.unit_below(column)} {sheet.heading(column)}"
+    if _are_serial_dates(sheet, stamps) and not request.given_unit:
+        text += " days since 1899-12-30"
     found = re.search(r"(\w+) since (\d{4}-\d\d?-\d\d?([ T][\d:]+)?)", text)
-    if not found or not (readings := date_readings([found[2]])):
+    if not found or not (readings := date_readings([found[2]])) or not any(stamps.cells):
         return None
     days = _counts(sheet, column, replace(request, unit="d", given_unit=found[1]))
     start = float(readings[0].seconds[0]) / DAY
@@ -156,8 +159,16 @@ def _since(sheet: Sheet, column: int, request: TimeRequest) -> Timeline | None:
     if not 1 < first < datetime.max.toordinal():
         raise sheet.header.error(f"{shown(sheet.heading(column))} runs beyond the calendar")
     origin = moment_of(first * DAY)
-    sheet.notes.append(f"{request.name} 0 is {origin:%Y-%m-%d}")
+    sheet.notes.append(f"{request.name} 0 is {origin:%Y-%m-%d}, by the {found[0]}")
     return Timeline((column,), days + (start - first), True, origin)
+
+
+def _are_serial_dates(sheet: Sheet, stamps: Stamps) -> bool:
+    """From 1954 to 2064, under a heading that says they are dates."""
+    if stamps.columns[0] not in sheet.matches(_DATES):
+        return False
+    are_serial = all(re.fullmatch(r"([2-5]\d{4}([.,]\d+)?)?", cell) for cell in stamps.cells)
+    return are_serial and not date_readings(stamps.cells, bare=True)
 
 
 def _refuse_disguised_dates(sheet: Sheet, stamps: Stamps) -> None:

@@ -123,14 +123,14 @@ def unit_within(text: str) -> str:
         text[first.start() : last.end()]
         for index, first in enumerate(words[:30])
         # In `Temp 2 m` the unit is the depth's.
-        if not first[0].isdigit() and not (index and _is_depth(words[index - 1][0], first[0]))
+        if not first[0].isdecimal() and not (index and _is_depth(words[index - 1][0], first[0]))
         for last in words[index : index + 8]
     )
     return max((span for span in spans if parse_unit(span)), key=len, default="")
 
 
 def _is_depth(number: str, word: str) -> bool:
-    return number.isdigit() and word.casefold() in ("m", "cm", "ft", "h", "hr", "min", "d", "day")
+    return number.isdecimal() and word.casefold() in ("m", "cm", "ft", "h", "hr", "min", "d", "day")
 
 
 def _plain(text: str) -> str:

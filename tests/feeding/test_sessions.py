@@ -112,6 +112,7 @@ def test_without_sessions_only_spearman_is_missing():
         ("# individual session rate length\n1 1 1 9\n1 2 2 9\n2 1 3 9\n2 2 4 9", "'length'"),
         ("individual,S1,S2\na,1,2\n#Big one,5,6\nb,3,4", "comments are left out: line 3"),
         ("individual,S1 (ug/d),S2 (mg/d)\na,1,0.002\nb,3,0.004", "from mg/d to ug/d"),
+        ("individual,session,rate\na,x²,1\na,y,2\nb,x²,3\nb,y,4", "in the file's order"),
         ("individual,GroupSize,S1,S2\na,1,1,2\nb,2,3,4", "'GroupSize'"),
     ],
 )
@@ -119,6 +120,11 @@ def test_other_programs_layouts_are_read_with_a_note(text, note):
     (trials,), notes = read_trials(write("t.csv", text))
     assert trials.rates.tolist() == [[1, 2], [3, 4]]
     assert note in " ".join(notes)
+
+
+def test_an_order_that_the_file_leaves_open_is_noted():
+    text = "individual,session,rate\na,start,1\na,fed,2\nb,start,3\nb,starved,4"
+    assert "whether 'fed' or 'starved' is first" in read_trials(write("t.csv", text))[1][-1]
 
 
 def test_sessions_in_units_that_do_not_convert_are_refused():
