@@ -17,6 +17,7 @@ BENCHMARKS = (
     "karev",
     "column",
     "scaling",
+    "tables",
 )
 
 # Comparisons are per core.
