@@ -16,7 +16,7 @@ def model_names() -> Iterable[str]:
 
 
 def shipped_names() -> Iterable[str]:
-    from popvar.experiment.loading import shipped_configs
+    from popvar.experiment.model_sources import shipped_configs
 
     return shipped_configs()
 

@@ -11,7 +11,7 @@ def init(
     name: Annotated[str, Argument(metavar="NAME", help="A model, or a shipped config to copy.")],
 ) -> None:
     """Print a commented config to start from."""
-    from popvar.experiment.loading import shipped_configs
+    from popvar.experiment.model_sources import shipped_configs
     from popvar.experiment.template import config_template
     from popvar.inputs.mistakes import InputError, shown, suggest
     from popvar.models.registry import MODELS

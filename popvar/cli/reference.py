@@ -5,7 +5,8 @@ import shutil
 import textwrap
 from collections.abc import Iterable
 
-from popvar.experiment.loading import read_config, shipped_configs
+from popvar.experiment.loading import read_config
+from popvar.experiment.model_sources import shipped_configs, shipped_examples
 from popvar.inputs.mistakes import Mistakes
 from popvar.inputs.yaml_io import flow_text
 from popvar.models.contract import Model, Output
@@ -25,11 +26,16 @@ def model_list() -> str:
             + [(name, c["description"]) for name, c in configs.items() if c["model"] == model.name]
         )
         lines.append("")
+    lines.append("Typed models, to run or to copy with popvar init NAME")
+    lines += [*_entries([(name, configs[name]["description"]) for name in shipped_examples()]), ""]
     return "\n".join([*lines, "popvar models NAME lists parameters; popvar run CONFIG runs.\n"])
 
 
 def model_reference(model: Model) -> str:
-    lines = [f"{model.name}: {model.summary}", model.paper, "", "Parameters"]
+    lines = [f"{model.name}: {model.summary}".removesuffix(": "), *filter(None, [model.paper])]
+    for heading, understood in model.text.sections.items() if model.text else ():
+        lines += ["", heading, *(f"  {line}" for line in understood)]
+    lines += ["", "Parameters"]
     lines += _entries(
         [
             (

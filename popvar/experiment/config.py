@@ -7,14 +7,16 @@ from itertools import combinations
 from popvar.experiment.axes import Axis, read_axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
+from popvar.experiment.model_sources import read_model
 from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.plot_choices import PlotChoices, plottable, read_plot
 from popvar.experiment.start_dates import replace_dates
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
 from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
-from popvar.inputs.mistakes import InputError, Mistakes, Place, shown, suggest
+from popvar.inputs.mistakes import InputError, Mistakes, Place, suggest
 from popvar.inputs.nodes import Node, refuse_unknown
+from popvar.language.read import SECTIONS
 from popvar.models import kinds
 from popvar.models.contract import Analysis, Model, Output
 from popvar.models.kinds import Value
@@ -50,10 +52,14 @@ def build_experiment(
     for key in (key for key in SETTINGS if key in top):
         with mistakes.collect():
             settings[key] = checked(key, SETTINGS[key][0], top[key])
-    model = _read_model(top, root.place, mistakes)
+    model = read_config_model(name, top, root.place, mistakes)
     if usual_analysis in model.analysis:
         top.setdefault("analysis", Node(usual_analysis, root.place))
     analysis, outputs = _read_analysis(model, top, mistakes)
+    owners = _owners_of_names(analysis, top["model"].place, mistakes)
+    for key in (key for key in OVERRIDABLE if key in overrides and key in model.parameter):
+        problem = f"{key} is both a setting of the config and a parameter of {model.name}"
+        mistakes.add(overrides[key].place.error(f"{problem}; set either one in the config itself"))
 
     sections: dict[str, dict[str, Node]] = {"params": {}, "sweep": {}}
     for key in (key for key in sections if key in top):
@@ -65,7 +71,7 @@ def build_experiment(
     replace_dates(model, sections["params"], changes, sweep, mistakes)
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
-    axes = _read_axes(model, analysis, params, sweep, mistakes)
+    axes = _read_axes(model, analysis, owners, params, sweep, mistakes)
     if analysis.traces and len(sweep) not in (1, 2):
         mistakes.add(wrong_axis_count(sweep, Place(root.place.source)))
     if analysis.traces and settings["replicates"] > 1:
@@ -97,23 +103,22 @@ def build_experiment(
     return experiment
 
 
-def model_named(name: str, place: Place) -> Model:
-    if name not in MODELS:
-        raise place.error(f"unknown model {shown(name)}{suggest(name, MODELS)}")
-    return MODELS[name]
-
-
-def _read_model(top: dict[str, Node], place: Place, mistakes: Mistakes) -> Model:
+def read_config_model(name: str, top: dict[str, Node], place: Place, mistakes: Mistakes) -> Model:
     """Also refuses unknown keys. Without a model nothing more can be checked."""
     model = None
     with mistakes.collect():
         if "model" not in top or top["model"].value is None:
             raise place.error(f"`model` is missing; choose from {', '.join(MODELS)}")
-        model = model_named(str(top["model"].plain()), top["model"].place)
+        model = read_model(top["model"], name, mistakes)
     misplaced = [key for key in top if key not in KEYS and model and find_target(model, key)]
     for key in misplaced:
         mistakes.add(top.pop(key).place.error(f"{key} is a parameter: indent it under `params`"))
-    refuse_unknown(top, KEYS, mistakes)
+    for key in [key for key in top if key in SECTIONS]:
+        advice = "a config sets values under `params`" if key == "parameters" else "indent it"
+        problem = f"`{key}` is a part of a typed model, under `model`; {advice}"
+        mistakes.add(top.pop(key).place.error(problem))
+    near = SECTIONS if "model" in top and isinstance(top["model"].value, dict) else ()
+    refuse_unknown(top, (*KEYS, *near), mistakes)
     if model is None:
         mistakes.raise_any()
     assert model is not None
@@ -160,16 +165,36 @@ def _read_record(analysis: Analysis, node: Node, mistakes: Mistakes) -> tuple[Ou
     return tuple(output for output in analysis.outputs if output.name in wanted)
 
 
+def _owners_of_names(analysis: Analysis, place: Place, mistakes: Mistakes) -> dict[str, str]:
+    """What each name stands for in the result file. A typed model's names may collide there."""
+    owners = {
+        "replicate": "the replicate's number",
+        "run": "the run's number",
+        "status": "the run's status",
+    }
+    for output in analysis.outputs:
+        owners |= {d.name: f"the dimension {d.name}" for d in output.dimensions}
+    for output in analysis.outputs:
+        own = (
+            f"the output {output.name}" if output.meaning == output.name else f"“{output.meaning}”"
+        )
+        if output.name in owners:
+            problem = (
+                f"{own} and {owners[output.name]} would both be {output.name} in the result file"
+            )
+            mistakes.add(place.error(f"{problem}; rename one in the model"))
+        owners[output.name] = own
+    return owners
+
+
 def _read_axes(
     model: Model,
     analysis: Analysis,
+    owners: Mapping[str, str],
     params: Mapping[str, Value],
     sweep: Mapping[str, Node],
     mistakes: Mistakes,
 ) -> tuple[Axis, ...]:
-    reserved = {"replicate", "run", "status"}
-    for output in analysis.outputs:
-        reserved |= {output.name, *(dimension.name for dimension in output.dimensions)}
     axes: list[Axis] = []
     treatments = 1
     for count, (name, node) in enumerate(sweep.items(), 1):
@@ -177,10 +202,11 @@ def _read_axes(
             mistakes.add(node.place.error(f"more than the limit of {MOST_AXES} axes"))
             break
         with mistakes.collect():
-            if name in SETTINGS:
+            if name in SETTINGS and name not in model.parameter:
                 raise node.place.error(f"{name} cannot be swept; `replicates` repeats each run")
-            if name in reserved:
-                raise node.place.error(f"axis {name}: the result file needs that name itself")
+            if name in owners:
+                problem = f"the result file needs that name itself, for {owners[name]}"
+                raise node.place.error(f"axis {name}: {problem}")
             if analysis.traces:
                 axes.append(read_window_axis(model, name, node))
             else:

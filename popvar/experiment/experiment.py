@@ -52,7 +52,7 @@ class Experiment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.survey.warnings
+        return self.model.warnings + self.survey.warnings
 
     @property
     def runs(self) -> int:
@@ -68,7 +68,8 @@ class Experiment:
         """The config as YAML with every default filled in. It reruns as it is."""
         description = {"description": self.description} if self.description else {}
         plot = {"plot": chosen} if (chosen := self.plot.plain()) else {}
-        return dump_yaml({"model": self.model.name} | description | self._definition() | plot)
+        model = {"model": self.model.text.stored if self.model.text else self.model.name}
+        return dump_yaml(model | description | self._definition() | model | plot)
 
     @cached_property
     def identity(self) -> str:
@@ -79,7 +80,7 @@ class Experiment:
         grid = self.grid
         swept = {target.name for axis in grid.axes for target in axis.targets}
         return {
-            "model": self.model.name,
+            "model": self.model.text.identity if self.model.text else self.model.name,
             "analysis": self.analysis.name,
             "params": {name: value for name, value in grid.params.items() if name not in swept},
             "sweep": {axis.name: axis.spec for axis in grid.axes},

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from popvar.experiment.config import build_experiment
+from popvar.experiment.config import build_experiment, read_config_model
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.model_sources import as_config, shipped_configs
 from popvar.inputs.mistakes import InputError, Mistakes, Place, suggest
 from popvar.inputs.nodes import Node
 from popvar.inputs.text import read_text
 from popvar.inputs.yaml_io import parse_yaml
+from popvar.models.contract import Model
 from popvar.models.registry import MODELS
 
 
@@ -25,7 +27,7 @@ def load(
     """
     mistakes = Mistakes()
     if isinstance(path, Mapping):
-        name, root = "experiment", Node.wrap(path, Place("config"))
+        name, root = "experiment", as_config(Node.wrap(path, Place("config")))
     else:
         name, root = read_config(os.fspath(path), mistakes)
     changes = Node.wrap(overrides or {}, Place("overrides")).value
@@ -50,7 +52,9 @@ def read_config(reference: str, mistakes: Mistakes) -> tuple[str, Node]:
             advice = "; it is a model, which `popvar sweep` and `popvar init` take"
         raise InputError(f"{reference}: no such file or shipped config{advice}")
     text, source = read_text(path)
-    return "stdin" if path == "-" else Path(path).stem, parse_yaml(text, source, mistakes)
+    return "stdin" if path == "-" else Path(path).stem, as_config(
+        parse_yaml(text, source, mistakes)
+    )
 
 
 def read_config_or_model(reference: str, mistakes: Mistakes) -> tuple[str, Node]:
@@ -65,8 +69,10 @@ def read_config_or_model(reference: str, mistakes: Mistakes) -> tuple[str, Node]
     return read_config(reference, mistakes)
 
 
-def shipped_configs() -> dict[str, Path]:
-    package = Path(__file__).parents[1]
-    # A wheel carries them inside the package; a checkout keeps them beside it.
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("[!.]*.yaml"))}
+def model_of(reference: str) -> Model:
+    """The model that a name, a model's file or a config stands for. The rest is not checked."""
+    mistakes = Mistakes()
+    name, root = read_config_or_model(reference, mistakes)
+    model = read_config_model(name, root.entries("the config"), root.place, mistakes)
+    mistakes.raise_any()
+    return model

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from popvar.experiment.loading import shipped_configs
+from popvar.experiment.model_sources import shipped_configs
 from popvar.inputs.headings import Wanted, bare_words
 from popvar.inputs.measurements import converted, stated_unit
 from popvar.inputs.mistakes import listed, shown

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pkgutil import resolve_name
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -102,6 +102,8 @@ class Analysis:
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""
+    arguments: tuple[object, ...] = ()
+    """Passed to `run` before the others."""
     kinds: tuple[str, ...] = ()
     """If given, it traces branches and points of these kinds in a window, and has no grid."""
 
@@ -115,10 +117,22 @@ class Analysis:
         return Output("status", "", "how the run ended", categories=names)
 
     def fill(self, block: Block, out: Outputs) -> None:
-        resolve_name(self.run)(block, out)
+        resolve_name(self.run)(*self.arguments, block, out)
 
     def trace(self, window: Window) -> list[Trace]:
-        return list(resolve_name(self.run)(window))
+        return list(resolve_name(self.run)(*self.arguments, window))
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """What a user typed for a model."""
+
+    stored: Mapping[str, Any]
+    """As a config's `model`, with nothing left in other files."""
+    sections: Mapping[str, list[str]]
+    """Its lines as they are understood, by heading."""
+    identity: Any
+    """Plain values that change with all that a result holds, but not with comments or spacing."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +143,8 @@ class Model:
     parameters: tuple[Parameter, ...]
     analyses: tuple[Analysis, ...]
     """The first is the default."""
+    text: Text | None = None
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def parameter(self) -> dict[str, Parameter]:

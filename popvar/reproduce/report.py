@@ -13,7 +13,8 @@ import numpy as np
 from popvar.engine.api import execute
 from popvar.engine.job import Job
 from popvar.engine.production import Observer
-from popvar.experiment.loading import load, shipped_configs
+from popvar.experiment.loading import load
+from popvar.experiment.model_sources import shipped_configs
 from popvar.experiment.plot_choices import read_plot
 from popvar.inputs.mistakes import InputError, Mistakes, Place
 from popvar.inputs.nodes import Node

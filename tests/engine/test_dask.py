@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import popvar
 from popvar.engine import dask_pool, dask_worker
 from popvar.engine.job import Job
-from popvar.experiment.loading import shipped_configs
+from popvar.experiment.model_sources import shipped_configs
 from tests.support import POPVAR, SMALL, assert_same_data, cli, copy_of_package, write
 
 PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

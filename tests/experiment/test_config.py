@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 import popvar
-from popvar.experiment.loading import shipped_configs
+from popvar.experiment.model_sources import shipped_configs
 from popvar.experiment.schema import config_schema
 from popvar.experiment.template import config_template
 from popvar.models.registry import MODELS

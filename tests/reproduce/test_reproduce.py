@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import popvar
-from popvar.experiment.loading import shipped_configs
+from popvar.experiment.model_sources import shipped_configs
 from popvar.reproduce.expressions import evaluate
 from popvar.reproduce.paper import Claim, read_papers
 from popvar.reproduce.verdicts import judge

@@ -18,6 +18,8 @@ SIGNATURE = types.void(types.intp, types.CPointer(types.float64), ROWS, ROWS, RO
 FLOOR = 1e-200
 NEGLIGIBLE = 1e-280
 """A density below this is 0, which keeps slow subnormal numbers out of the arithmetic."""
+TIME_ERROR = 1e-13
+"""As a fraction of the time."""
 
 
 def right_hand_side(function: Callable[..., None]) -> int:
@@ -26,6 +28,28 @@ def right_hand_side(function: Callable[..., None]) -> int:
     Integrators take its address, so that they are compiled and cached once for all equations.
     """
     return callback(SIGNATURE, function)
+
+
+STOP_TIME, STOP_PULSE, STOP_MIDDLE = range(3)
+PULSE, MIDDLE, MODES = range(3)
+
+
+@dataclass(frozen=True)
+class Stops:
+    """Times that no step may span, because the equations switch or the state jumps there.
+
+    The flow's last variable must be the time. The integrator keeps its first parameters: PULSE,
+    MIDDLE, and from MODES on whatever `modes` computes from MIDDLE.
+    """
+
+    rows: Floats
+    """A stop's time, the number of its pulse (or 0), and the middle of the stretch before it.
+    A cell's rows are in order, and the last has an infinite time."""
+    firsts: Ints
+    """Each cell's first row. Cells may share their rows."""
+    modes: int
+    jump: int
+    """Addresses of functions like a right-hand side. `jump` gives the state after the PULSE."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +68,20 @@ class Flow:
     ceilings: Floats
     """A cell ends as ABOVE when a variable passes its own. One row, or one for each cell."""
     group_ends: tuple[int, ...] = ()
-    """Cuts the variables into groups; a cell ends as BELOW when a group's sum sinks past FLOOR."""
+    """Cuts the variables into groups; a cell ends as BELOW when the sum of a group of densities
+    sinks past FLOOR."""
     dense: bool = False
     """Whether the right-hand side costs as much as a product of a matrix and a vector."""
+    stops: Stops | None = None
+    """With these, only the integrator can call `rhs` and `jacobian`."""
+    rough: bool = False
+    """Whether the right-hand side may jump or be mostly rounding error, which no step could
+    resolve. An error is then allowed that amounts to a shift in time of TIME_ERROR."""
 
     def take(self, cells: Ints) -> "Flow":
         ceilings = self.ceilings if self.ceilings.ndim == 1 else self.ceilings[cells]
-        return replace(self, parameters=self.parameters[cells], ceilings=ceilings)
+        stops = self.stops and replace(self.stops, firsts=self.stops.firsts[cells])
+        return replace(self, parameters=self.parameters[cells], ceilings=ceilings, stops=stops)
 
     def slopes(self, states: Floats, cells: Ints) -> Floats:
         """The right-hand side at each state, with the parameters of its cell."""
@@ -75,6 +106,7 @@ class Ending(IntEnum):
     ABOVE = 2
     BELOW = 3
     OUT_OF_STEPS = 4
+    """With steps left, they have shrunk to nothing: a NaN, an overflow or a singularity."""
 
 
 CLOCK = np.dtype(
@@ -88,6 +120,7 @@ CLOCK = np.dtype(
         ("stiff", "i8"),  # 1 while the stiff method is in use
         ("evidence", "f8"),  # recent steps that the other method would have taken more cheaply
         ("failed_trials", "f8"),  # of the stiff method, in a row
+        ("stops_passed", "f8"),
     ]
 )
 

@@ -14,7 +14,7 @@ from popvar.numerics.arrays import Array, Floats, Ints, Mask
 from popvar.numerics.ode import dop853, rosenbrock
 from popvar.numerics.ode.control import step_factor
 from popvar.numerics.ode.dop853 import END_STAGE, STAGES
-from popvar.numerics.ode.flow import CLOCK, FLOOR, Ending, Flow, call
+from popvar.numerics.ode.flow import CLOCK, FLOOR, MODES, TIME_ERROR, Ending, Flow, Stops, call
 from popvar.numerics.ode.interpolant import TERMS
 from popvar.numerics.ode.lane_io import (
     ARRIVAL,
@@ -24,14 +24,18 @@ from popvar.numerics.ode.lane_io import (
     END,
     ENDING,
     EVIDENCE,
+    JUST_BEFORE,
     LEVEL,
     MEMORY,
     NEXT_SAMPLE,
     PATIENCE,
     RTOL,
+    SAMPLED_TO,
+    STALLED,
     STEP,
     STEPS_LEFT,
     STIFF_PATIENCE,
+    STOP,
     TAKEN,
     TIME,
     load_clock,
@@ -42,6 +46,7 @@ from popvar.numerics.ode.lane_io import (
     take_samples,
 )
 from popvar.numerics.ode.monitor import Monitor, scratch_rows, watch_step
+from popvar.numerics.ode.stops import aim_at_stop, pass_stops
 from popvar.numerics.ode.tangent import place_copy
 from popvar.numerics.simd.jit import inline, kernel
 from popvar.numerics.simd.lanes import (
@@ -63,13 +68,17 @@ from popvar.numerics.simd.lanes import (
 ALL_LANES = (1 << WIDTH) - 1
 RUNNING, SWITCHING = -1.0, 100.0
 AT_END, AT_SECTION, ABOVE, BELOW, OUT_OF_STEPS = map(float, Ending)
-SMALLEST_STEP = 1e-250
+SMALLEST_STEP = 1e-300
+MOST_STALLED = 30_000
+"""Steps in a row that leave the time all but unchanged. A density that leaves 0, or reaches it in
+finite time, takes a few thousand."""
 WORTH_SWITCHING = 500
 """A cell with fewer explicit steps than this still to take just takes them."""
 COPY_BLOCKS = 2 + STAGES
 """A state, the new state and the slopes."""
 
 _NO_ROWS = np.empty((0, 0))
+_NO_STOPS = Stops(_NO_ROWS, np.empty(0, dtype=np.int64), 0, 0)
 _NO_MONITOR = Monitor(0, np.empty(0, dtype=bool), 0, _NO_ROWS, _NO_ROWS)
 
 
@@ -123,6 +132,8 @@ def integrate(
     rows = CLOCK_ROWS + (2 * COPY_BLOCKS + TERMS + 2) * size + 1 + flow.parameters.shape[1]
     rows += monitor.totals.shape[1] + scratch_rows(size, len(monitor.logarithmic))
     limits = (flow.offsets, np.atleast_2d(flow.ceilings), np.array(flow.group_ends, dtype=np.int64))
+    stops = flow.stops or _NO_STOPS
+    switches = (stops.rows, stops.firsts, stops.modes, stops.jump, flow.rough)
     crossing = (section.variable, 1.0 if section.falling else -1.0, section.progress)
     watching = (monitor.observe, monitor.logarithmic, monitor.counted, monitor.totals)
     records = (*crossing, section.crossings, times, samples, tangents, *watching, monitor.turns)
@@ -131,7 +142,7 @@ def integrate(
             if not (own := cells[clocks["stiff"][cells] == stiff]).size:
                 continue
             method = (flow.jacobian(), _break_even(flow)) if stiff else (0, 0.0)
-            equations = (flow.rhs, *method, flow.shared, flow.parameters, *limits)
+            equations = (flow.rhs, *method, flow.shared, flow.parameters, *limits, *switches)
             before, work = clocks["steps_left"][own], new_rows(rows + stiff * size * size)
             arguments: tuple[Any, ...] = (*equations, own, states, clocks, *records, work)
             _run_lanes(*arguments)
@@ -160,19 +171,28 @@ def _first_step(offsets: Floats, state: Rows, slopes: Rows) -> Lanes:
 
 
 @inline
+def _loosened(rtol: Lanes, h: Lanes, time: Lanes, end: Lanes) -> Lanes:
+    """The tolerance of a rough flow. It gives way only once the steps have collapsed."""
+    scale = abs(time) + 0.01 * minimum(end, broadcast(1.0))
+    loose = minimum(TIME_ERROR * scale / h, broadcast(0.3))
+    return where(h < 1e-6 * scale, maximum(loose, rtol), rtol)
+
+
+@inline
 def _limits_passed(
-    size: int, ceilings: Rows, group_ends: Ints, state: Rows, new: Rows
+    offsets: Floats, ceilings: Rows, group_ends: Ints, state: Rows, new: Rows
 ) -> tuple[LaneMask, LaneMask]:
     """The lanes that have gone above a ceiling, and those that have sunk past the floor."""
     above = below = broadcast(0.0) > 1
-    for i in range(size):
+    for i in range(len(offsets)):
         above |= new[i] > ceilings[i]
     for group in range(len(group_ends)):
         before, after = broadcast(0.0), broadcast(0.0)
         for i in range(group_ends[group - 1] if group else 0, group_ends[group]):
             before += state[i]
             after += new[i]
-        below |= (after < FLOOR) & (before >= FLOOR)
+        if offsets[group_ends[group] - 1] == 0:
+            below |= (after < FLOOR) & (before >= FLOOR)
     return above, below
 
 
@@ -183,6 +203,7 @@ _INTEGERS = types.int64[::1]
 @kernel(
     types.void(
         *(types.intp, types.intp, types.float64, _VECTOR, _MATRIX, _VECTOR, _MATRIX, _INTEGERS),
+        *(_MATRIX, _INTEGERS, types.intp, types.intp, types.boolean),
         *(_INTEGERS, _MATRIX, from_dtype(CLOCK)[::1]),
         *(types.intp, types.float64, _MATRIX, _STACK, _VECTOR, _STACK, _MATRIX),
         *(types.intp, types.boolean[::1], types.intp, _MATRIX, _MATRIX, _MATRIX),
@@ -198,6 +219,11 @@ def _run_lanes(
     offsets: Floats,
     ceilings: Floats,
     group_ends: Ints,
+    stops: Floats,
+    first_stops: Ints,
+    modes: int,
+    jump: int,
+    rough: bool,
     cells: Ints,
     states: Floats,
     clocks: Array,
@@ -234,13 +260,13 @@ def _run_lanes(
     order, target = (
         (rosenbrock.ORDER, rosenbrock.TARGET) if jacobian else (dop853.ORDER, dop853.TARGET)
     )
-    busy = started = np.int64(0)
+    busy = started = stopped = np.int64(0)
     while busy or started < len(cells):
-        if started < len(cells) and busy != ALL_LANES:
+        if stopped or (started < len(cells) and busy != ALL_LANES):
             for lane in range(WIDTH):
                 if started < len(cells) and not busy >> lane & 1:
                     cell = cells[started]
-                    load_clock(cell, clocks, times, lane, clock)
+                    load_clock(cell, clocks, times, modes != 0, lane, clock)
                     load_row(progress, cell, rows_from(clock, LEVEL), lane)
                     load_row(states, cell, state, lane)
                     load_row(parameters, cell, values, lane)
@@ -249,12 +275,23 @@ def _run_lanes(
                     load_row(summaries, cell, totals, lane)
                     started += 1
                     busy += 1 << lane
+                    stopped |= 1 << lane
+                if modes and stopped >> lane & 1:
+                    aim_at_stop(stops, first_stops, lane, clock, values)
+            if modes:
+                call(modes, size, shared, values, state, rows_from(values, MODES))
             # For the lanes that were busy already this repeats, to the bit, what they have.
             call(rhs, size, shared, values, state, slopes)
             clock[STEP] = where(clock[STEP] > 0, clock[STEP], _first_step(offsets, state, slopes))
 
-        start, remaining, rtol = clock[TIME], clock[END] - clock[TIME], clock[RTOL]
+        start, goal, stops_first = (
+            clock[TIME],
+            minimum(clock[STOP], clock[END]),
+            clock[STOP] <= clock[END],
+        )
+        remaining = goal - start
         h, error = minimum(clock[STEP], remaining), broadcast(0.0)
+        rtol = _loosened(clock[RTOL], clock[STEP], start, clock[END]) if rough else clock[RTOL]
         misplaced = error > 0
         if carries:
             place_copy(offsets, state, tangent, copy)
@@ -272,7 +309,10 @@ def _run_lanes(
                 own_error, misplaced = dop853.attempt(rhs, shared, values, offsets, rtol, h, *own)
             error = maximum(own_error, error)
         good, last = error <= 1, remaining <= h
-        clock[TAKEN], clock[ARRIVAL] = h, where(last, clock[END], start + h)
+        clock[TAKEN], clock[ARRIVAL] = h, where(last, goal, start + h)
+        before_stop = minimum(clock[ARRIVAL], goal * JUST_BEFORE - SMALLEST_STEP)
+        clock[SAMPLED_TO] = where(stops_first, before_stop, clock[ARRIVAL])
+        clock[STALLED] = where(clock[STEP] < 1e-12 * start, clock[STALLED] + 1, 0.0)
         factor, clock[MEMORY] = step_factor(error, clock[MEMORY], order, target)
         # A step that was cut short to meet the end says little about the next one.
         clock[STEP] = where(good & last, clock[STEP], h * factor)
@@ -285,7 +325,7 @@ def _run_lanes(
             sign * (new[watched] - clock[LEVEL]) <= 0
         )
         crossed = accepted & bits_set(passed) if len(progress) else 0
-        sampled = accepted & bits_set(clock[NEXT_SAMPLE] <= clock[ARRIVAL])
+        sampled = accepted & bits_set(clock[NEXT_SAMPLE] <= clock[SAMPLED_TO])
         if (crossed or sampled or monitors) and not jacobian:
             dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
         if crossed or sampled:
@@ -298,19 +338,26 @@ def _run_lanes(
             step = (shared, values, size, state, terms, where(good, h, 0.0), rtol, accepted)
             watch_step(observe, logarithmic, counted, turns, *step, totals, scratch)
 
-        above, below = _limits_passed(size, ceiling, group_ends, state, new)
+        above, below = _limits_passed(offsets, ceiling, group_ends, state, new)
         for i in range(size if carries else 0):
             tangent[i] = where(good, copy[size + i] - new[i], tangent[i])
         for i in range(size):
             state[i] = where(good, new[i], state[i])
             slopes[i] = where(good, new_slopes[i], slopes[i])
         clock[TIME] = where(good, clock[ARRIVAL], start)
+        # A cell that ends at a limit meets the stop when it goes on.
+        stopped = accepted & bits_set(last & stops_first) & ~bits_set(above | below)
+        if stopped:
+            pass_stops(jump, shared, values, offsets, stopped, carries, clock, state, tangent, copy)
+            below |= _limits_passed(offsets, ceiling, group_ends, new, state)[1]
 
-        switching = (clock[EVIDENCE] >= clock[PATIENCE]) & (remaining > WORTH_SWITCHING * h)
+        is_far = clock[END] - start > WORTH_SWITCHING * h
+        switching = (clock[EVIDENCE] >= clock[PATIENCE]) & is_far
         ending = where(good & switching, SWITCHING, RUNNING)
-        ending = where(clock[STEP] < SMALLEST_STEP, OUT_OF_STEPS, ending)
+        stalled = (clock[STEP] < SMALLEST_STEP) | (clock[STALLED] > MOST_STALLED)
+        ending = where(stalled, OUT_OF_STEPS, ending)
         ending = where(clock[STEPS_LEFT] <= 0, OUT_OF_STEPS, ending)
-        ending = where(good & last, AT_END, ending)
+        ending = where(good & last, where(stops_first, ending, AT_END), ending)
         ending = where(clock[CROSSINGS] >= crossings.shape[1], AT_SECTION, ending)
         clock[ENDING] = where(good & above, ABOVE, where(good & below, BELOW, ending))
         ended = busy & bits_set(clock[ENDING] > RUNNING)
@@ -324,3 +371,4 @@ def _run_lanes(
                     store_row(tangents, cell, tangent, lane)
                     store_row(summaries, cell, totals, lane)
             busy -= ended
+            stopped &= busy

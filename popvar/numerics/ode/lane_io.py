@@ -9,11 +9,14 @@ from popvar.numerics.simd.lanes import Rows, get, put
 
 # The rows of the lanes' own clocks. The state follows them.
 CELL, TIME, END, RTOL, STEPS_LEFT, STEP, SAMPLE, NEXT_SAMPLE = range(8)
-TAKEN, ARRIVAL, MEMORY, ENDING, LEVEL, CROSSINGS, EVIDENCE, PATIENCE, CLOCK_ROWS = range(8, 17)
+TAKEN, ARRIVAL, MEMORY, ENDING, LEVEL, CROSSINGS, EVIDENCE, PATIENCE = range(8, 16)
+STOP, STOPS_PASSED, SAMPLED_TO, STALLED, CLOCK_ROWS = range(16, 21)
 
 FIRST_PATIENCE, MOST_PATIENCE = 25.0, 6400.0
 """The evidence on which a cell tries the stiff method. Each failed trial makes it wait longer."""
 STIFF_PATIENCE = 12.0
+JUST_BEFORE = 1 - 1e-14
+"""A sample that rounding has put this close before a stop is taken after it."""
 
 
 @helper
@@ -35,8 +38,13 @@ def _aim_at(sample: int, times: Floats, lane: int, clock: Rows) -> None:
 
 
 @helper
-def load_clock(cell: int, clocks: Array, times: Floats, lane: int, clock: Rows) -> None:
+def load_clock(
+    cell: int, clocks: Array, times: Floats, has_stops: bool, lane: int, clock: Rows
+) -> None:
     record = clocks[cell]
+    put(clock, STOP, lane, math.nan)
+    put(clock, STOPS_PASSED, lane, record.stops_passed)
+    put(clock, STALLED, lane, 0.0)
     put(clock, CELL, lane, float(cell))
     put(clock, TIME, lane, record.time)
     put(clock, END, lane, record.end)
@@ -48,10 +56,10 @@ def load_clock(cell: int, clocks: Array, times: Floats, lane: int, clock: Rows) 
     patience = min(FIRST_PATIENCE * 4.0**record.failed_trials, MOST_PATIENCE)
     put(clock, PATIENCE, lane, STIFF_PATIENCE if record.stiff else patience)
     # np.searchsorted would take seconds to compile.
-    low, high = 0, len(times)
+    low, high, start = 0, len(times), record.time * (JUST_BEFORE if has_stops else 1.0)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if times[middle] < record.time else (low, middle)
+        low, high = (middle + 1, high) if times[middle] < start else (low, middle)
     _aim_at(low, times, lane, clock)
 
 
@@ -61,6 +69,7 @@ def store_clock(cell: int, clocks: Array, lane: int, clock: Rows) -> None:
     record.time, record.ending = get(clock, TIME, lane), int(get(clock, ENDING, lane))
     record.step, record.steps_left = get(clock, STEP, lane), get(clock, STEPS_LEFT, lane)
     record.evidence = get(clock, EVIDENCE, lane)
+    record.stops_passed = get(clock, STOPS_PASSED, lane)
     # An idle lane takes steps of length 0.
     put(clock, END, lane, get(clock, TIME, lane))
 
@@ -79,8 +88,8 @@ def take_samples(
 ) -> None:
     cell, sample = int(get(clock, CELL, lane)), int(get(clock, SAMPLE, lane))
     start, taken = get(clock, TIME, lane), get(clock, TAKEN, lane)
-    while sample < len(times) and times[sample] <= get(clock, ARRIVAL, lane):
-        fraction = (times[sample] - start) / taken if taken else 0.0
+    while sample < len(times) and times[sample] <= get(clock, SAMPLED_TO, lane):
+        fraction = max(times[sample] - start, 0.0) / taken if taken else 0.0
         for i in range(len(offsets)):
             samples[cell, sample, i] = _inside_step(i, fraction, offsets, terms, lane, clock)
         sample += 1

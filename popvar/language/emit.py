@@ -1,0 +1,169 @@
+"""From the graph to machine code that works on all SIMD lanes at once.
+
+The text that LLVM gets holds only row numbers and the bits of constants, and none of the user's.
+"""
+
+import struct
+from collections.abc import Sequence
+from functools import cache
+
+from popvar.language.graph import DRAWS, ZERO, Expr, symbol, through_rows, walk
+from popvar.numerics.simd.assembler import ENTRY, assemble
+from popvar.numerics.simd.functions import address_of
+from popvar.numerics.simd.lanes import WIDTH
+
+SEED = (symbol("seed, high half"), symbol("seed, low half"))
+"""Random draws read these columns. No name of a user's has a space."""
+
+LANES, MASK = f"<{WIDTH} x double>", f"<{WIDTH} x i1>"
+_INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+_COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq"}
+_INTRINSICS = {"abs": "fabs", "floor": "floor", "sqrt": "sqrt"}
+_DECLARATIONS = [
+    *(f"declare {LANES} @llvm.{name}.v{WIDTH}f64({LANES})" for name in _INTRINSICS.values()),
+    "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
+]
+_MOST_MULTIPLIED = 32
+_MOST_ZEROS_STORED = 32
+
+
+@cache
+def compile_rows(
+    roots: tuple[Expr, ...],
+    variables: tuple[str, ...],
+    columns: tuple[Expr | None, ...],
+    tables: tuple[str, ...],
+) -> int:
+    """The address of a function like a right-hand side, which writes a row for each root.
+
+    It reads `variables` from the state, takes any node among `columns` from the cell's parameters
+    in place of computing it, and finds `tables` in the shared numbers.
+    """
+    body = Body(tables)
+    body.sources |= {node: ("%values", row) for row, node in enumerate(columns) if node}
+    body.sources |= {symbol(name): ("%state", row) for row, name in enumerate(variables)}
+    is_sparse = roots.count(ZERO) > _MOST_ZEROS_STORED
+    if is_sparse:
+        size = 8 * WIDTH * len(roots)
+        body.lines.append(f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {size}, i1 false)")
+    for row, root in enumerate(roots):
+        if not (is_sparse and root is ZERO):
+            body.store(body.value(root), "%out", row)
+    return body.assembled("i64 %size, ptr %shared, ptr %values, ptr %state, ptr noalias %out")
+
+
+def number(value: float) -> str:
+    return f"splat (double 0x{struct.pack('>d', value).hex()})"
+
+
+class Body:
+    """The instructions of one function."""
+
+    def __init__(self, tables: Sequence[str]) -> None:
+        self.tables = tables
+        self.lines = [f"%arguments = alloca {LANES}, i32 6, align 64"]
+        self.sources: dict[Expr, tuple[str, int]] = {}
+        """The nodes that are read from memory: a pointer and a row."""
+        self.registers: dict[Expr, str] = {}
+
+    def __contains__(self, node: object) -> bool:
+        return node in self.registers or node in self.sources
+
+    def assembled(self, parameters: str) -> int:
+        head = f"define void {ENTRY}({parameters}) nounwind {{"
+        return assemble("\n".join([*_DECLARATIONS, head, *self.lines, "ret void", "}"]))
+
+    def add(self, instruction: str) -> str:
+        register = f"%r{len(self.lines)}"
+        self.lines.append(f"{register} = {instruction}")
+        return register
+
+    def load(self, pointer: str, row: int) -> str:
+        place = self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row}")
+        return self.add(f"load {LANES}, ptr {place}, align 64")
+
+    def store(self, value: str, pointer: str, row: int) -> None:
+        place = self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row}")
+        self.lines.append(f"store {LANES} {value}, ptr {place}, align 64")
+
+    def arithmetic(self, op: str, a: str, b: str) -> str:
+        return self.add(f"{_INSTRUCTIONS[op]} contract {LANES} {a}, {b}")
+
+    def value(self, root: Expr) -> str:
+        for node in walk([root], self):
+            self.registers[node] = self._compute(node, *map(self._operand, node.args))
+        return self._operand(root)
+
+    def _operand(self, node: Expr) -> str:
+        if node not in self.registers:
+            self.registers[node] = self.load(*self.sources[node])
+        return self.registers[node]
+
+    def _select(self, comparison: str, a: str, b: str, chosen: str, otherwise: str) -> str:
+        mask = self.add(f"fcmp {comparison} {LANES} {a}, {b}")
+        return self.add(f"select {MASK} {mask}, {LANES} {chosen}, {LANES} {otherwise}")
+
+    def _intrinsic(self, op: str, a: str) -> str:
+        return self.add(f"call {LANES} @llvm.{_INTRINSICS[op]}.v{WIDTH}f64({LANES} {a})")
+
+    def _call(self, name: str, *arguments: str) -> str:
+        address, function = address_of(name)
+        for row, argument in enumerate(arguments):
+            self.store(argument, "%arguments", row)
+        routine = f"inttoptr (i64 {address} to ptr)"
+        self.lines.append(
+            f"call void {routine}(i64 {function}, i64 {WIDTH}, ptr %shared, ptr %arguments)"
+        )
+        return self.load("%arguments", 0)
+
+    def _compute(self, node: Expr, a: str = "", b: str = "", c: str = "") -> str:
+        zero, nan = number(0), number(float("nan"))
+        match node.op:
+            case "constant":
+                return number(node.label)
+            case "symbol":
+                raise KeyError(f"{node.label} is neither a variable nor a column")
+            case op if op in _INSTRUCTIONS:
+                return self.arithmetic(op, a, b)
+            case op if op in _INTRINSICS:
+                return self._intrinsic(op, a)
+            case op if op in _COMPARISONS:
+                return self._select(
+                    "uno", a, b, nan, self._select(_COMPARISONS[op], a, b, number(1), zero)
+                )
+            case "min" | "max":
+                chosen = self._select("olt" if node.op == "min" else "ogt", a, b, a, b)
+                return self._select("uno", a, a, nan, chosen)
+            case "neg":
+                return self.add(f"fneg {LANES} {a}")
+            case "mean":
+                return a
+            case "if":
+                return self._select("one", a, zero, b, self._select("oeq", a, zero, c, nan))
+            case "vanishing":
+                finite = self._select(
+                    "olt", self._intrinsic("abs", b), number(float("inf")), b, zero
+                )
+                return self._select("oeq", a, zero, finite, b)
+            case "pow" if node.args[1].op == "constant":
+                return self._constant_power(a, node.args[1].label)
+            case "table":
+                return self.value(through_rows(node, *node.args))
+            case "row":
+                return self._call(
+                    "row", a, number(self.tables.index(node.label[0])), number(node.label[1])
+                )
+            case op if op in DRAWS:
+                return self._call(
+                    op, *map(self._operand, SEED), number(node.label), a, b, c or zero
+                )
+        return self._call(node.op, *(a, b)[: len(node.args)])
+
+    def _constant_power(self, base: str, exponent: float) -> str:
+        if (2 * exponent) % 1 or not abs(exponent) <= _MOST_MULTIPLIED:
+            return self._call("pow", base, number(exponent))
+        product = self._intrinsic("sqrt", base) if exponent % 1 else number(1)
+        for bit in reversed(f"{int(abs(exponent)):b}"):
+            product = self.arithmetic("mul", product, base) if bit == "1" else product
+            base = self.arithmetic("mul", base, base)
+        return self.arithmetic("div", number(1), product) if exponent < 0 else product

@@ -1,0 +1,60 @@
+"""A system's rates and pulses in the forms that an integrator or an iteration runs."""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
+
+from popvar.language.densities import at_zero, guarded
+from popvar.language.graph import TIME, ZERO, Expr, apply, modulo, substitute, symbol, walk
+from popvar.language.switches import KINKS, STEPS
+from popvar.language.system import Pulse, System
+
+_CANCELLING = ("sub", "sin", "cos", "log", "tanh", "erf", "atan", "table", *KINKS)
+
+
+@lru_cache(maxsize=32)
+def safe_rates(system: System) -> tuple[Expr, ...]:
+    pairs = zip(system.rates, system.states, strict=True)
+    return tuple(guarded(rate, state, system.states) for rate, state in pairs)
+
+
+@lru_cache(maxsize=32)
+def may_be_rough(system: System) -> bool:
+    """Whether a rate switches with the states, or a state is fed at 0 by a small difference."""
+    states = set(system.states)
+    if any(node.op in (*STEPS, *KINKS) and node.symbols & states for node in walk(system.rates)):
+        return True
+    inflows = walk(map(at_zero, system.rates, system.states))
+    return any(node.op in _CANCELLING and node.symbols & {*states, "t"} for node in inflows)
+
+
+def jumps(system: System, number: Expr) -> tuple[Expr, ...]:
+    """The states after the pulse of this number, counted from 1."""
+    values = {state: symbol(state) for state in system.states}
+    for own, pulse in enumerate(system.pulses, 1):
+        for state, value in pulse.values.items():
+            values[state] = apply("if", apply("eq", number, own), value, values[state])
+    return tuple(values.values())
+
+
+@lru_cache(maxsize=32)
+def map_rates(system: System) -> tuple[Expr, ...]:
+    """A map's next values, after any pulses that are due by then."""
+    return pulsed(system, safe_rates(system), TIME + 1)
+
+
+def pulsed(system: System, values: Sequence[Expr], step: Expr) -> tuple[Expr, ...]:
+    """A map's states, from these values, after the pulses of a step."""
+    now = dict(zip(system.states, values, strict=True))
+    for pulse in system.pulses:
+        due = _is_due(pulse, step)
+        changed = substitute(pulse.values.values(), now | {"t": step})
+        for state, value in zip(pulse.values, changed, strict=True):
+            now[state] = apply("if", due, value, now[state])
+    return tuple(now.values())
+
+
+def _is_due(pulse: Pulse, step: Expr) -> Expr:
+    if pulse.every is None:
+        return reduce(partial(apply, "max"), (apply("eq", step, time) for time in pulse.times))
+    since = step - pulse.times[0]
+    return apply("le", 0, since) * apply("eq", modulo(since, pulse.every), ZERO)

@@ -1,0 +1,39 @@
+"""A `Model` from a user's text."""
+
+from collections.abc import Callable
+
+from popvar.inputs.mistakes import Mistakes, shown
+from popvar.inputs.nodes import Node
+from popvar.language.check import check
+from popvar.language.read import read_source
+from popvar.models.contract import Model
+from popvar.models.kinds import Kind, Value
+from popvar.models.typed.declarations import declare_analyses
+from popvar.models.typed.parameters import SETTINGS, declare_parameters
+from popvar.models.typed.text import text_of
+
+
+def typed_model(root: Node, name: str, checked: Callable[[str, Kind, Node], Value]) -> Model:
+    """`name` is used if the text gives none. `checked` reads a default, which may be a file."""
+    mistakes = Mistakes()
+    source = read_source(root, mistakes)
+    mistakes.raise_any()
+    with mistakes.collect():
+        system, warnings = check(source, SETTINGS)
+    mistakes.raise_any()
+    parameters = declare_parameters(source, system, checked, mistakes)
+    top = root.value
+    if "name" in top and top["name"].value is not None:
+        name = top["name"].text()
+        if not name.isprintable() or not 0 < len(name) <= 100:
+            mistakes.add(top["name"].place.error(f"name: expected a short line; got {shown(name)}"))
+    mistakes.raise_any()
+    return Model(
+        name,
+        top["description"].text() if "description" in top else "",
+        "",
+        parameters,
+        declare_analyses(system.without_means()),
+        text_of(root, name, source, parameters),
+        tuple(warnings),
+    )

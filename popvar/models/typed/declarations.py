@@ -1,0 +1,72 @@
+"""The analyses of a typed model, and their outputs."""
+
+from functools import partial
+
+from popvar.language.graph import walk
+from popvar.language.switches import MOST_STOPS
+from popvar.language.system import System
+from popvar.models.block import Block
+from popvar.models.contract import Analysis, Dimension, Output, Status
+from popvar.models.typed.problems import simulation_problems
+from popvar.numerics.arrays import Floats
+
+MOST_DRAWN = 6
+
+NAN = Status("nan_value", "a value became NaN, as 0/0, log(-1) or a draw with bad arguments does")
+OVERFLOW = Status("overflow", "a state or its rate grew past 1e300 in size", failed=False)
+NEGATIVE = Status("negative", "a pulse took a density below 0; write it as max(0, ...)")
+SINGULAR = Status("singular", "the steps shrank to nothing, as they do where a rate is infinite")
+STEP_LIMIT = Status(
+    "step_limit",
+    f"the run needs more than max_steps steps, or than {MOST_STOPS:,} pulses and switches; raise "
+    "max_steps or rtol, or smooth a threshold that the run slides along",
+)
+MAP_STATUSES = (NAN, OVERFLOW)
+FLOW_STATUSES = (*MAP_STATUSES, NEGATIVE, SINGULAR, STEP_LIMIT)
+
+
+def _time_span(block: Block) -> tuple[float, float, int]:
+    return 0.0, float(block.numbers("t_end").max()), int(block.integers("samples").max())
+
+
+def _step_span(block: Block) -> tuple[int, int, int]:
+    last = int(block.integers("steps").max())
+    return 0, last, last + 1
+
+
+TIME = Dimension("time", "", "time", span=_time_span)
+STEP = Dimension("step", "", "step", span=_step_span)
+
+
+def declare_analyses(system: System) -> tuple[Analysis, ...]:
+    return (_simulate(system),)
+
+
+def quantities(system: System) -> tuple[str, ...]:
+    """What results report on: the states, and then the outputs."""
+    return (*system.states, *system.outputs)
+
+
+def _simulate(system: System) -> Analysis:
+    names, axis = quantities(system), STEP if system.is_map else TIME
+    finals = tuple(Output(f"final_{name}", "", f"{name} at the end") for name in names)
+    return Analysis(
+        name="simulate",
+        meaning="follow the model from its start",
+        run="popvar.models.typed.simulate:simulate",
+        arguments=(system,),
+        outputs=(*(Output(name, "", name, (axis,)) for name in names), *finals),
+        headline=tuple(output.name for output in finals),
+        drawn=names[:MOST_DRAWN],
+        phase_plane=system.states[:2] if 2 <= len(system.states) <= 4 else (),
+        statuses=MAP_STATUSES if system.is_map else FLOW_STATUSES,
+        cost=partial(_simulation_cost, len(walk(system.rates)) + 5 * len(names), system.is_map),
+        check=partial(simulation_problems, system),
+    )
+
+
+def _simulation_cost(operations: int, is_map: bool, block: Block) -> Floats:
+    """The unit of time is the user's, so a long run may well be a cheap one."""
+    if is_map:
+        return 1e-3 * operations * (100 + block.numbers("steps"))
+    return 1e-2 * operations * (300 + block.numbers("t_end").clip(max=1e4))

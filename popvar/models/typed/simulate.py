@@ -1,0 +1,32 @@
+"""The `simulate` analysis."""
+
+import numpy as np
+
+from popvar.language.system import System
+from popvar.models.block import Block, Outputs
+from popvar.models.typed.batch import batches
+from popvar.models.typed.declarations import STEP, TIME
+
+
+def simulate(system: System, block: Block, out: Outputs) -> None:
+    # A map need not wait for the integrator to load, nor a flow for the iteration.
+    if system.is_map:
+        from popvar.models.typed.iteration import follow
+    else:
+        from popvar.models.typed.integration import follow
+
+    times = out.axes.get((STEP if system.is_map else TIME).name, np.empty(0)).astype(float)
+    for rows, batch in batches(system, block):
+        own, outputs = out.take(rows), batch.system.outputs
+        finals, samples, status = follow(batch, times)
+        finals[status != 0] = np.nan
+        own["status"] = status
+        for index, state in enumerate(system.states):
+            own[state], own[f"final_{state}"] = samples[..., index], finals[:, index]
+        ends = batch.binding.numbers["steps" if system.is_map else "t_end"][:, None]
+        for prefix, states, at in (("", samples, times), ("final_", finals[:, None], ends)):
+            if any(prefix + name in out for name in outputs):
+                values = batch.evaluate(list(outputs.values()), states, at)
+                values[np.isnan(states[..., 0])] = np.nan
+                for index, name in enumerate(outputs):
+                    own[prefix + name] = values[:, 0, index] if prefix else values[..., index]
