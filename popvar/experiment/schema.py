@@ -4,24 +4,32 @@ from typing import Any
 
 from popvar.experiment.axes import MOST_LEVELS
 from popvar.experiment.config import SETTINGS
+from popvar.experiment.model_sources import shipped_examples
 from popvar.experiment.plot_choices import KEYS as PLOT_KEYS
 from popvar.experiment.plot_choices import LOG_AXES
 from popvar.models.contract import Model
 from popvar.models.kinds import Kind
 from popvar.models.registry import MODELS
+from popvar.models.typed.parameters import SETTINGS as RUN_SETTINGS
+from popvar.models.typed.schema import Schema, model_properties, value_schema
 from popvar.models.window import POINT_LABELS
-
-Schema = dict[str, Any]
 
 
 def config_schema() -> Schema:
+    """Its part `#/$defs/typed` serves a file that holds just a typed model."""
     settings = {key: kind.schema() | {"default": value} for key, (kind, value) in SETTINGS.items()}
+    sources = [
+        {"enum": [*MODELS, *shipped_examples()]},
+        {"type": "string", "pattern": "[./]", "description": "a file that holds a typed model"},
+        {"$ref": "#/$defs/typed"},
+    ]
+    is_built_in = {"properties": {"model": {"enum": list(MODELS)}}}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "popvar config",
         **_closed(
             {
-                "model": {"enum": list(MODELS)},
+                "model": {"anyOf": sources},
                 "description": {"type": "string"},
                 "analysis": {"type": "string"},
                 "params": {"type": ["object", "null"]},
@@ -33,10 +41,25 @@ def config_schema() -> Schema:
             required=["model"],
         ),
         "allOf": [
-            {"if": {"properties": {"model": {"const": name}}}, "then": _of_model(model)}
-            for name, model in MODELS.items()
+            *(
+                {
+                    "if": {"properties": {"model": {"const": name}}},
+                    "then": _of_model(model),
+                }
+                for name, model in MODELS.items()
+            ),
+            {"if": is_built_in, "else": {"properties": {"params": _typed_params()}}},
         ],
-        "$defs": {name: _params(model) for name, model in MODELS.items()},
+        "$defs": {name: _params(model) for name, model in MODELS.items()}
+        | {"typed": _closed(model_properties(), required=["start"])},
+    }
+
+
+def _typed_params() -> Schema:
+    settings = {name: setting.kind.schema() for name, setting in RUN_SETTINGS.items()}
+    return {
+        "properties": settings,
+        "additionalProperties": {"anyOf": [value_schema(), {"type": "null"}]},
     }
 
 

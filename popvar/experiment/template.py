@@ -6,13 +6,15 @@ from popvar.inputs.yaml_io import flow_text
 from popvar.models.contract import Model, Parameter
 
 
-def config_template(model: Model) -> str:
-    example = next(p for p in model.parameters if isinstance(p.default, float) and p.default)
+def config_template(model: Model, reference: str) -> str:
+    """`reference` is the model's name, or its file's."""
+    numbers = (p for p in model.parameters if isinstance(p.default, float) and p.default)
+    example = next(numbers, model.parameter.get("steps", model.parameters[0]))
     low, high = f"{example.default:g}", f"{1.1 * example.default:g}"
     lines = [
         *_comment(model.summary),
         *_comment(model.paper),
-        f"model: {model.name}",
+        f"model: {flow_text(reference)}",
         "description: My experiment",
         f"analysis: {model.analyses[0].name}  # {', '.join(model.analysis)}",
         "",

@@ -19,8 +19,8 @@ MOST_STATES = 500
 MOST_ENTRIES = 20_000
 MOST_TEXT = 500_000
 
-_FLOW_KEY = re.compile(r"d\s*(\S+?)\s*(?:\(\s*t\s*\))?\s*/\s*dt")
-_MAP_KEY = re.compile(r"(\S+?)\s*\(\s*t\s*\+\s*1\s*\)")
+FLOW_KEY = re.compile(r"d\s*(\S+?)\s*(?:\(\s*t\s*\))?\s*/\s*dt")
+MAP_KEY = re.compile(r"(\S+?)\s*\(\s*t\s*\+\s*1\s*\)")
 
 Parsed = TypeVar("Parsed")
 
@@ -195,15 +195,15 @@ def _read_equations(entries: Mapping[str, Node], source: Source, mistakes: Mista
     for key, node in entries.items():
         line = line_of(key, node)
         with mistakes.collect():
-            match = _FLOW_KEY.fullmatch(line.key) or _MAP_KEY.fullmatch(line.key)
+            match = FLOW_KEY.fullmatch(line.key) or MAP_KEY.fullmatch(line.key)
             if not match:
                 name = line.key[: name_length(line.key)][:MOST_NAME_LENGTH] or "N"
                 name = name[1:] if re.fullmatch("d.+", name) else name
                 forms = f"`d{name}/dt` for a rate of change, or `{name}(t+1)` for a map"
                 raise line.key_error(f"the left side of an equation is {forms}")
             if not first_key:
-                first_key, source.is_map = match[0], match.re is _MAP_KEY
-            if source.is_map != (match.re is _MAP_KEY):
+                first_key, source.is_map = match[0], match.re is MAP_KEY
+            if source.is_map != (match.re is MAP_KEY):
                 problem = f"equations and maps do not mix, and this model has {shown(first_key)}"
                 raise line.key_error(f"{problem}; for jumps in continuous time use `pulses`")
             if match[1] in source.equations:

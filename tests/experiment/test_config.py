@@ -163,7 +163,7 @@ def test_the_schema_is_valid_and_refuses_mistakes(wrong):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_a_template_holds_the_defaults_and_its_examples_work(model):
-    template = config_template(model)
+    template = config_template(model, model.name)
     plain = popvar.load({"model": model.name})
     assert popvar.load(write("c.yaml", template)).identity == plain.identity
     assert popvar.load(write("c.yaml", template.replace("# scenario", "scenario"))).runs == 2

@@ -99,7 +99,7 @@ def _declared(name: str, node: Node, checked: Checked, mistakes: Mistakes) -> Pa
     if isinstance(default.value, str) and _is_formula(default.value):
         advice = "to compute it from others, move it under `define`"
         raise line_of(name, default).error(f"a parameter is a number or a table; {advice}")
-    kind = _number_or_series(name, kinds.number(low, high), unit)
+    kind = number_or_series(name, kinds.number(low, high), unit)
     return Parameter(name, checked(name, kind, default), kind, unit, meaning or name)
 
 
@@ -108,6 +108,6 @@ def _is_formula(text: str) -> bool:
     return not is_file and not re.fullmatch(r"[-+]?[\d.,_ ']+([eE][-+]?\d+)?", text)
 
 
-def _number_or_series(name: str, number: Kind, unit: str) -> Kind:
+def number_or_series(name: str, number: Kind, unit: str) -> Kind:
     values = Quantity(unit, aliases=re.escape(" ".join(words(name))), any_heading=True)
     return number | kinds.table(time=kinds.number(), value=kinds.measured(number, values))
