@@ -18,12 +18,13 @@ def safe_rates(system: System) -> tuple[Expr, ...]:
 
 
 @lru_cache(maxsize=32)
-def may_be_rough(system: System) -> bool:
-    """Whether a rate switches with the states, or a state is fed at 0 by a small difference."""
+def may_be_rough(system: System, densities: tuple[str, ...]) -> bool:
+    """Whether a rate switches with the states, or a density is fed at 0 by a small difference."""
     states = set(system.states)
     if any(node.op in (*STEPS, *KINKS) and node.symbols & states for node in walk(system.rates)):
         return True
-    inflows = walk(map(at_zero, system.rates, system.states))
+    rates = dict(zip(system.states, system.rates, strict=True))
+    inflows = walk(at_zero(rates[state], state) for state in densities)
     return any(node.op in _CANCELLING and node.symbols & {*states, "t"} for node in inflows)
 
 

@@ -140,6 +140,8 @@ ZERO, ONE, TIME = constant(0), constant(1), symbol("t")
 
 def apply(op: str, *arguments: Expr | float, label: Any = None) -> Expr:
     args = tuple(arg if isinstance(arg, Expr) else constant(arg) for arg in arguments)
+    if op == "mul" and ZERO in args:
+        return ZERO
     if op in ARITHMETIC and all(arg.op == "constant" for arg in args):
         with np.errstate(all="ignore"):
             value = float(ARITHMETIC[op](*(np.float64(arg.label) for arg in args)))
@@ -166,8 +168,6 @@ def _simpler(op: str, a: Expr, b: Expr = ZERO, c: Expr = ZERO, *_: Expr) -> Expr
             return a.args[a.args[0] is ONE]
         case "log" if a.op == "add" and ONE in a.args:
             return apply("log1p", a.args[a.args[0] is ONE])
-        case "mul" if ZERO in (a, b):
-            return ZERO
         case "mul" if ONE in (a, b):
             return b if a is ONE else a
         case "mul" if a.op == "constant" and a.label == -1:

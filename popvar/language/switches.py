@@ -85,7 +85,8 @@ def switches(roots: tuple[Expr, ...], states: tuple[str, ...]) -> tuple[Switch, 
     """Inner ones first.
 
     A smooth bump such as `exp(-(t - 50)^2)` could be stepped over as well. So a stop goes where
-    the base of a power, or the argument of a function that changes fastest near 0, passes 0.
+    a divisor, the base of a power, or the argument of a function that changes fastest near 0,
+    passes 0.
     """
     nodes = [node for node in walk(roots) if node.args and _of_time_alone(node, states)]
     sharpened = set(walk(arg for node in nodes if node.op in ("pow", "exp") for arg in node.args))
@@ -96,6 +97,8 @@ def switches(roots: tuple[Expr, ...], states: tuple[str, ...]) -> tuple[Switch, 
             found.append(Switch(a - b))
         elif node.op == "floor":
             found.append(Switch(a, is_every_integer=True))
+        elif node.op == "div":
+            found.append(Switch(b))
         elif node.op == "table":
             found.append(Switch(a, table=node.label))
         elif node.op in ("sin", "cos") and node in sharpened:

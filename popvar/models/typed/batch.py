@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class Batch:
     def variables(self) -> tuple[str, ...]:
         """The states, and then `t` if their course depends on it."""
         return self.system.states + ("t",) * self.system.depends_on_time
+
+    @property
+    def density_names(self) -> tuple[str, ...]:
+        return tuple(compress(self.system.states, self.densities))
 
     @property
     def offsets(self) -> Floats:
@@ -110,7 +115,9 @@ class Batch:
     ) -> tuple[Flow, Mask]:
         """With any stops from the start to the end; and the runs that have too many of them."""
         program = self.own_program(logged)
-        flow = replace(self.flow(program, self.offsets), rough=may_be_rough(self.system))
+        flow = replace(
+            self.flow(program, self.offsets), rough=may_be_rough(self.system, self.density_names)
+        )
         if not self._has_stops:
             return flow, np.zeros(self.size, dtype=bool)
         # A density that a pulse makes negative is made infinite, which ends the run there.

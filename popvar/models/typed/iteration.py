@@ -42,10 +42,7 @@ def follow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
     # A density that would underflow goes on with its logarithm beside it.
     is_bounded = (abs(states) <= CEILING).all(axis=1)
     if (deep := np.flatnonzero(is_bounded & (counters[:, DONE] < counters[:, LAST]))).size:
-        densities = tuple(
-            name for name, flag in zip(system.states, batch.densities, strict=True) if flag
-        )
-        part = batch.take(deep)
+        part, densities = batch.take(deep), batch.density_names
         flow = part.flow(
             part.program(*deep_map(program.rates, program.variables, densities, FLOOR))
         )
