@@ -28,6 +28,23 @@ submit_merge() {
         --output="slurm-$array-merge.out" --dependency="afterany:$array" "$0" merge
 }
 
+# Any task can be cancelled, or requeued before it starts, so the first that runs queues the merge.
+queue_merge_once() {
+    local record=$folder/merge-of-$SLURM_ARRAY_JOB_ID
+    mkdir -p "$folder" || return
+    if ! (set -o noclobber && : >"$record") 2>/dev/null; then
+        [[ -e $record ]] || return
+        # Another task has done it, unless this one was stopped halfway.
+        [[ -s $record || ${SLURM_RESTART_COUNT:-0} == 0 ]] && return
+    fi
+    # The merge waits for this task, so this must not wait for it. The 0 also overrides a directive.
+    SBATCH_WAIT=0 submit_merge "$SLURM_ARRAY_JOB_ID" \
+        ${SLURM_JOB_PARTITION:+"--partition=$SLURM_JOB_PARTITION"} \
+        ${SLURM_JOB_ACCOUNT:+"--account=$SLURM_JOB_ACCOUNT"} >"$record" && return
+    rm -f "$record"
+    return 1
+}
+
 run_shard() {
     config | "$popvar" run - --shard "$SLURM_ARRAY_TASK_ID/$shards" \
         --output "$folder/$SLURM_ARRAY_TASK_ID.h5"
@@ -45,16 +62,16 @@ if [[ ${1:-} == merge ]]; then
 elif [[ ${1:-} == shard ]]; then
     run_shard
 elif [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
-    # Submitted with sbatch: the first task queues the merge, unless it did so before a requeue.
-    if ((SLURM_ARRAY_TASK_ID == SLURM_ARRAY_TASK_MIN && ${SLURM_RESTART_COUNT:-0} == 0)); then
-        submit_merge "$SLURM_ARRAY_JOB_ID" \
-            ${SLURM_JOB_PARTITION:+"--partition=$SLURM_JOB_PARTITION"} \
-            ${SLURM_JOB_ACCOUNT:+"--account=$SLURM_JOB_ACCOUNT"} >/dev/null ||
-            echo "warning: the merge is not queued; afterwards run: bash SCRIPT merge" >&2
-    fi
+    # Submitted with sbatch.
+    queue_merge_once || echo "warning: no merge is queued; afterwards run: bash SCRIPT merge" >&2
     run_shard
 elif [[ -f ${BASH_SOURCE[0]:-} ]]; then
-    array=$(sbatch --parsable "$@" "$0" shard)
+    # Only the merge is waited for, so that it is queued however the shards end.
+    options=()
+    for option in "$@"; do
+        [[ $option == --wait || $option == -W ]] || options+=("$option")
+    done
+    array=$(SBATCH_WAIT=0 sbatch --parsable ${options[@]+"${options[@]}"} "$0" shard)
     echo "Submitted the shards as job ${array%%;*}"
     merge=$(submit_merge "${array%%;*}" "$@")
     echo "Submitted the merge as job ${merge%%;*}"
@@ -77,7 +94,8 @@ def directives(named: Mapping[str, str | None], others: Sequence[str]) -> list[s
         if not re.fullmatch(rf"--[a-z][a-z-]*(={_PLAIN})?", option):
             expected = "--NAME or --NAME=VALUE, without spaces or quotes"
             mistakes.add(InputError(f"--sbatch: expected {expected}; got {shown(option)}"))
-        elif (name := option.partition("=")[0]) in ("--array", "--wrap"):
+        # sbatch takes abbreviations.
+        elif re.fullmatch("--(ar(r|ra|ray)?|wr(a|ap)?)", name := option.partition("=")[0]):
             mistakes.add(InputError(f"--sbatch: {name} would replace the script's own job array"))
     mistakes.raise_any()
     return [*(f"--{name}={value}" for name, value in given.items()), *others]

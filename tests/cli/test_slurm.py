@@ -22,6 +22,7 @@ with open(os.environ["SUBMITTED"], "a+") as log:
     log.seek(0)
     print(f"{100 + len(log.readlines())};cluster")
     print(json.dumps(sys.argv[1:]), file=log)
+assert "SLURM_ARRAY_TASK_ID" not in os.environ or os.environ["SBATCH_WAIT"] == "0", "a deadlock"
 """
 
 
@@ -76,6 +77,22 @@ def test_the_tasks_and_the_merge_give_one_runs_data_whatever_the_names(submitted
     assert not list(Path().rglob("ran"))
 
 
+def test_the_merge_is_queued_once_by_whichever_task_first_can(submitted, monkeypatch):
+    script = cli("slurm", "-", "--shards", 2, input=SWEEP).stdout
+    write("job.sh", script.replace('config | "$popvar"', "true"))
+    with monkeypatch.context() as refusing:
+        refusing.delenv("SUBMITTED")
+        assert "no merge is queued" in bash("job.sh", task=1).stderr
+    monkeypatch.setenv("SLURM_RESTART_COUNT", "1")
+    for task in (0, 0, 1):
+        assert not bash("job.sh", task=task).stderr
+        assert len(submitted()) == 1
+    # As a task leaves it that is requeued just before it submits.
+    next(Path().rglob("merge-of-7")).write_text("")
+    bash("job.sh", task=1)
+    assert len(submitted()) == 2
+
+
 def test_under_bash_it_submits_the_array_and_then_the_merge(submitted):
     options = ["--cpus", 4, "--time", "1-12", "--mem", "2G", "--at-once", 5, "--sbatch=--qos=long"]
     script = cli("slurm", "-", "--shards", 2000, *options, input=SWEEP)
@@ -83,10 +100,10 @@ def test_under_bash_it_submits_the_array_and_then_the_merge(submitted):
     assert set(re.findall(r"(?m)^#SBATCH --(.*)", script.stdout)) > {
         *("array=0-1999%5", "cpus-per-task=4", "time=1-12", "mem=2G", "qos=long")
     }
-    bash(write("job.sh", script.stdout), "--array=3,7")
+    bash(write("job.sh", script.stdout), "--array=3,7", "--wait")
     array, merge = submitted()
     assert array == ["--parsable", "--array=3,7", "job.sh", "shard"]
-    assert "--dependency=afterany:100" in merge
+    assert "--dependency=afterany:100" in merge and "--wait" in merge
     assert merge.index("--array=0") > merge.index("--array=3,7")
     assert "save this script" in bash("-c", "bash < job.sh", expect=2).stderr
 
@@ -97,7 +114,7 @@ def test_under_bash_it_submits_the_array_and_then_the_merge(submitted):
         (["--set", "stepz=3"], "steps"),
         (["--shards", 10_001], "10000"),
         (["--partition", "a\n#SBATCH --hold", "--time", "soon"], "--time.*\n.*--partition"),
-        (["--sbatch=--comment=two words", "--sbatch=--array=1"], "without spaces.*\n.*own job"),
+        (["--sbatch=--comment=two words", "--sbatch=--arr=1"], "without spaces.*\n.*own job"),
         (["-o", "sweep.yaml"], "not a popvar result"),
     ],
 )
@@ -106,15 +123,18 @@ def test_bad_input_prints_no_script(options, cause):
     assert re.search(cause, done.stderr) and not done.stdout
 
 
+on_slurm = pytest.mark.skipif(not os.getenv("POPVAR_TEST_SLURM"), reason="needs scripts/with-slurm")
+
+
 def run_on_slurm(*command):
-    subprocess.run(command, check=True)
+    subprocess.run(command, check=True, timeout=120)
     deadline = time.monotonic() + 120
     while subprocess.check_output(["squeue", "--noheader"]):
         assert time.monotonic() < deadline
         time.sleep(0.3)
 
 
-@pytest.mark.skipif(not os.getenv("POPVAR_TEST_SLURM"), reason="run under scripts/with-slurm")
+@on_slurm
 @pytest.mark.parametrize("submit", ["sbatch", "bash"])
 def test_on_a_real_slurm(submit):
     output = awkward_job("--time", 5, "--mem", "500M", "--partition", "main")
@@ -127,3 +147,52 @@ def test_on_a_real_slurm(submit):
     assert_same_data(output, "whole.h5")
     assert "Reusing" in "".join(log.read_text() for log in Path().glob("slurm-*_0.out"))
     assert not list(Path().rglob("ran"))
+
+
+@on_slurm
+def test_a_real_slurm_requeues_the_first_task_before_it_starts():
+    write("job.sh", cli("slurm", "-", "--shards", 1, "-o", "out.h5", input=SWEEP).stdout)
+    failure = Path(os.environ["POPVAR_TEST_SLURM"], "fail-0")
+    failure.touch()
+    run_on_slurm("sbatch", "job.sh")
+    assert not failure.exists() and Path("out.h5").exists()
+
+
+@on_slurm
+@pytest.mark.parametrize(
+    ("options", "command"),
+    [
+        (["--sbatch=--wait"], ["sbatch", "job.sh"]),
+        ([], ["env", "SBATCH_WAIT=1", "sbatch", "job.sh"]),
+        (["--sbatch=--wait"], ["bash", "job.sh"]),
+        ([], ["bash", "job.sh", "--wait"]),
+    ],
+)
+def test_waiting_on_a_real_slurm_ends(options, command):
+    write("job.sh", cli("slurm", "-", "--shards", 2, "-o", "out.h5", *options, input=SWEEP).stdout)
+    subprocess.run(command, check=True, timeout=120)
+    assert len(list(Path().glob("out-shards-*/*.h5"))) == 2
+    if command[0] != "bash":
+        run_on_slurm("true")
+    assert Path("out.h5").exists()
+
+
+@on_slurm
+def test_an_adaptive_cluster_of_dask_jobqueue_grows_on_a_real_slurm():
+    jobqueue = pytest.importorskip("dask_jobqueue")
+    from distributed import Client
+
+    cluster = jobqueue.SLURMCluster(
+        cores=1,
+        processes=1,
+        memory="900MB",
+        walltime="00:10:00",
+        interface="lo",
+        scheduler_options={"dashboard_address": "127.0.0.1:0"},
+    )
+    experiment = popvar.load("expt1", {"individuals": 1e5, "replicates": 100, "record": "eggs"})
+    with cluster, Client(cluster) as client:
+        cluster.adapt(minimum=0, maximum=2)
+        popvar.run(experiment, "dask.h5", client=client).close()
+    assert sum("Registered to" in log.read_text() for log in Path().glob("slurm-*.out")) >= 2
+    assert_same_data("dask.h5", popvar.run(experiment).path)
