@@ -1,5 +1,7 @@
 """popvar merge"""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -24,9 +26,18 @@ def merge(
     from popvar.engine.merge import merge_shards
     from popvar.results.result import Result, Runs
 
-    path = merge_shards(shards, output, force, ProgressDisplay(quiet))
+    path = merge_shards(_expanded(shards), output, force, ProgressDisplay(quiet))
     with Result(path) as result:
         runs = Runs(result)
         print_runs(runs, form)
         if report_statuses(runs, quiet):
             raise Exit(1)
+
+
+def _expanded(paths: list[Path]) -> list[Path]:
+    """Windows' shells leave wildcards to the program."""
+    found: list[Path] = []
+    for path in paths:
+        matches = [] if os.path.lexists(path) else glob.glob(str(path))  # noqa: PTH207
+        found += map(Path, sorted(matches)) if matches else [path]
+    return found

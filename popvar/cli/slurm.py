@@ -76,6 +76,8 @@ def slurm(
         force=force,
     ).script()
     warnings += experiment.warnings
+    if sys.platform == "win32":
+        warnings.append("the script holds this computer's paths; make it on the cluster instead")
     if shards > experiment.runs:
         warnings.append(f"{shards - experiment.runs:,} of the {shards:,} shards will have no runs")
     if shards > USUAL_MOST_TASKS:

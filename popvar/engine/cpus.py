@@ -10,8 +10,8 @@ from popvar.engine.cgroups import cgroup_limits
 
 def usable_cpus(system: Path = Path("/")) -> int:
     """The least of what affinity, cgroup quotas and Slurm allow."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
     quotas = cgroup_limits(system, "cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"], ["cpu.max"])
     limits.extend(math.ceil(quota / period) for quota, period in quotas)
     with suppress(KeyError, ValueError):

@@ -4,7 +4,6 @@ import hashlib
 import os
 import shutil
 import stat
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -13,6 +12,7 @@ from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
 from popvar.results.journal import journal_key
 from popvar.results.lock import OutputBusy, locked
+from popvar.results.portable import remove
 from popvar.results.store import Damaged, Store
 from popvar.results.tables.summary import size_text
 
@@ -127,12 +127,15 @@ def claimed(path: Path, key: str, force: bool) -> Iterator[None]:
             path.parent.mkdir(parents=True, exist_ok=True)
             # The longest name that writing will need.
             beside(path, "journal").exists()
-            tempfile.TemporaryFile(dir=path.parent).close()
             stack.enter_context(locked(path))
+            if not force:
+                refuse_overwrite(path, key)
+            # A leftover lock can be taken in a folder where nothing new can be made.
+            remove(beside(path, "tmp"))
+            beside(path, "tmp").touch()
+            remove(beside(path, "tmp"))
         except OSError as error:
             raise _unwritable(path, error) from None
-        if not force:
-            refuse_overwrite(path, key)
         yield
 
 

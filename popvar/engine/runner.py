@@ -15,6 +15,7 @@ from popvar.engine.production import Observer, produce
 from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
 from popvar.results.journal import Journal
+from popvar.results.portable import remove
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
@@ -46,12 +47,12 @@ def _run_at(job: Job, force: bool, open_pool: PoolOpener, observer: Observer, pa
                 if journal.finished:
                     raise MemoryError(f"out of memory; {advice(pool.workers)}") from None
                 journal.close()
-                journal_path.unlink()
+                remove(journal_path)
                 problem = f"the first runs do not fit in memory; {advice(pool.workers)}"
                 raise InputError(problem) from None
             attributes = {**job.layout.attributes, **software_attributes()}
             write_result(path, replace(job.layout, attributes=attributes), journal.pieces())
-        journal_path.unlink()
+        remove(journal_path)
 
 
 def _fill(journal: Journal, job: Job, pool: Pool, observer: Observer) -> None:

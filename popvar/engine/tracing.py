@@ -20,6 +20,7 @@ from popvar.numerics.arrays import Floats
 from popvar.results.files import beside
 from popvar.results.journal import Journal
 from popvar.results.points import point_arrays, point_layout
+from popvar.results.portable import remove
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
@@ -49,7 +50,7 @@ def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) ->
                 pieces = [(0, point_arrays(experiment, layout, traces))] if layout.runs else []
                 write_result(path, layout, pieces)
             finally:
-                journal.unlink(missing_ok=True)
+                remove(journal)
 
     return produce(job.name, job.key, output, force, write, observer)
 

@@ -7,6 +7,7 @@ from io import FileIO
 from pathlib import Path
 
 from popvar.numerics.arrays import Array
+from popvar.results.portable import allocated_bytes, remove, replace
 
 
 def beside(path: Path, suffix: str) -> Path:
@@ -16,7 +17,7 @@ def beside(path: Path, suffix: str) -> Path:
 def disk_use(path: Path) -> int:
     """In bytes; 0 if there is no such file."""
     try:
-        return path.stat().st_blocks * 512
+        return allocated_bytes(path.stat())
     except OSError:
         return 0
 
@@ -40,9 +41,9 @@ def replacing(path: Path) -> Iterator[FileIO]:
         with FileIO(temporary, "w+") as file:
             yield file
             os.fsync(file.fileno())
-        temporary.replace(path)
+        replace(temporary, path)
     finally:
-        temporary.unlink(missing_ok=True)
+        remove(temporary)
     # The rename must be on disk before a journal is deleted. Not every system can promise that.
     with suppress(OSError):
         folder = os.open(path.parent, os.O_RDONLY)

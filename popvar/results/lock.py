@@ -1,11 +1,10 @@
 """One writer for each output.
 
-The system drops an `flock` when its holder dies, so a leftover file blocks nobody. But cluster file
-systems may lack `flock`, or keep it to one node. So the holder also keeps rewriting the file, and a
-process that cannot trust `flock` watches for that heartbeat.
+The system drops a lock when its holder dies, so a leftover file blocks nobody. But cluster file
+systems may lack locks, or keep them to one node. So the holder also keeps rewriting the file, and a
+process that cannot trust the lock watches for that heartbeat.
 """
 
-import fcntl
 import os
 import socket
 import threading
@@ -18,6 +17,7 @@ from pathlib import Path
 
 from popvar.inputs.mistakes import InputError
 from popvar.results.files import beside
+from popvar.results.portable import remove_and_close, try_lock
 
 SECONDS_BETWEEN_BEATS = 0.5
 SECONDS_TO_WATCH = 4.0
@@ -43,7 +43,7 @@ def locked(output: Path) -> Iterator[None]:
             released.set()
             if heart.is_alive():
                 heart.join()
-            path.unlink(missing_ok=True)
+            remove_and_close(path, file)
 
 
 def _acquire(path: Path, output: Path) -> FileIO:
@@ -74,9 +74,8 @@ def _acquire(path: Path, output: Path) -> FileIO:
 
 def _is_held(path: Path, file: FileIO, is_new: bool) -> bool:
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return True
+        if not try_lock(file):
+            return True
     except OSError:
         return not is_new and _is_beating(path)
     was_on_this_node = _holder(path).endswith(f" on {socket.gethostname()}")
@@ -112,5 +111,6 @@ def _keep_beating(file: FileIO, released: threading.Event) -> None:
 
 def _beat(file: FileIO, beat: int) -> None:
     text = f"process {os.getpid()} on {socket.gethostname()}\n{beat}\n"
-    os.pwrite(file.fileno(), text.encode(), 0)
+    file.seek(0)
+    file.write(text.encode())
     os.fsync(file.fileno())

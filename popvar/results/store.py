@@ -15,6 +15,7 @@ import numpy as np
 from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array
 from popvar.results.checksums import CheckedFile, read_footer
+from popvar.results.portable import open_to_read
 from popvar.results.provenance import FORMAT_VERSION, key_in, shard_of
 
 Index = tuple[int | slice, ...]
@@ -46,19 +47,23 @@ class Store:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         self.path = path
         try:
-            file = stack.enter_context(FileIO(path))
-            footer = read_footer(file)
+            file = stack.enter_context(open_to_read(path))
+            footer, size = read_footer(file), os.fstat(file.fileno()).st_size
+            file.seek(0)
+            start = file.read(64)
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
         self.key = footer.key if footer else ""
         self._checked = CheckedFile(file, footer.length) if footer else None
         self._datasets: dict[str, h5py.Dataset] = {}
+        if not footer:
+            _refuse_unless_hdf5(path, start, size)
         self._open(file, stack)
         self.key = key_in(self.attrs)
         by_netcdf = "_NCProperties" in self._root.attrs
         self.is_edited = not footer and (by_netcdf or self.attrs["format_version"] > 1)
         """Whether another program has written the file since popvar did."""
-        if self.is_edited and not by_netcdf and _has_trailer(file):
+        if self.is_edited and not by_netcdf and size > _hdf5_end(start):
             raise Damaged(path, self.key, "is truncated or damaged")
 
     @property
@@ -140,13 +145,6 @@ class Store:
             raise Damaged(self.path, self.key)
 
     def _open(self, file: FileIO, stack: ExitStack) -> None:
-        start = _start_of(file)
-        if not self._checked and start and not _HDF5_SIGNATURE.startswith(start[:8]):
-            if start.startswith(b"CDF"):
-                raise InputError(f"{self.path}: is netCDF-3, but popvar reads only netCDF-4")
-            raise InputError(f"{self.path}: is not a popvar result file")
-        if not self._checked and (not start or _hdf5_end(start) > _size(file)):
-            raise Damaged(self.path, "", "is truncated")
         with self._reading():
             # Given a file object HDF5 takes no lock, which many cluster file systems would refuse.
             reader = stack.enter_context(BufferedReader(self._checked or file))
@@ -171,23 +169,19 @@ def _raise_interruption(error: BaseException | None) -> None:
         error = error.__cause__ or error.__context__
 
 
-def _size(file: FileIO) -> int:
-    return os.fstat(file.fileno()).st_size
-
-
-def _start_of(file: FileIO) -> bytes:
-    file.seek(0)
-    return file.read(64)
+def _refuse_unless_hdf5(path: Path, start: bytes, size: int) -> None:
+    if start.startswith(b"CDF"):
+        raise InputError(f"{path}: is netCDF-3, but popvar reads only netCDF-4")
+    if not _HDF5_SIGNATURE.startswith(start[:8]):
+        raise InputError(f"{path}: is not a popvar result file")
+    if _hdf5_end(start) > size:
+        raise Damaged(path, "", "is truncated")
 
 
 def _hdf5_end(start: bytes) -> int:
     """The length that a file's superblock gives it."""
     start = start.ljust(64, b"\xff")
     return struct.unpack_from("<Q", start, {0: 40, 1: 44}.get(start[8], 28))[0]
-
-
-def _has_trailer(file: FileIO) -> bool:
-    return _size(file) > _hdf5_end(_start_of(file))
 
 
 def _attributes(item: h5py.HLObject) -> dict[str, Any]:

@@ -84,7 +84,7 @@ def test_the_commands_with_default_names_and_more_shards_than_runs():
         for index in range(3)
     ]
     assert "no runs" in cli("show", "results/two-shard-2-of-3.h5").stdout
-    merged = cli("merge", *Path("results").iterdir(), "--format", "csv").stdout.splitlines()
+    merged = cli("merge", "results/two-*.h5", "--format", "csv").stdout.splitlines()
     assert merged == [rows[2][0], rows[0][1], rows[1][1]]
     assert "Reusing results/two.h5" in cli("run", "two.yaml").stderr
 
