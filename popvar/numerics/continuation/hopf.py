@@ -6,12 +6,14 @@ With A q = iω q, pᵀA = iω pᵀ, pᵀq = 1, and second and third derivatives 
     Re pᵀ[C(q, q, q̄) − 2 B(q, A⁻¹ B(q, q̄)) + B(q̄, (2iω − A)⁻¹ B(q, q))] / 2ω.
 """
 
+import cmath
+
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats
 from popvar.numerics.continuation.family import Systems
 
-CIRCLE = np.exp(2j * np.pi * np.arange(16) / 16)
+CIRCLE = np.array([cmath.rect(1, np.pi * k / 8) for k in range(16)])
 RADIUS = 0.1
 
 
