@@ -49,12 +49,23 @@ def expected_outputs(p, traits, lives):
     adults, count = lives.mature, p["individuals"]
     stays = np.diff(lives.molt_hours, prepend=0, axis=1)
     adult_hours = (lives.hours_lived - lives.molt_hours[:, -1])[adults]
-    duration = np.nanmean(stays, axis=0)
-    sigma = np.exp(-np.mean(lives.hazards[:, :11], axis=0, where=~np.isnan(stays)) / 24)
-    rho = (sigma**duration - sigma ** (duration - 1)) / np.where(sigma < 1, sigma**duration - 1, 1)
-    rho = np.where(sigma < 1, rho, 1 / duration)
-    adult_sigma = np.exp(-lives.hazards[adults, 11].mean())
-    fertility = 0.25 * 24 * lives.eggs_per_female.sum() / adult_hours.sum()
+    if p["reading"] == "inferred":
+        entrants = (~np.isnan(lives.hazards)).sum(axis=0)
+        duration = (lives.stage_hours.sum(axis=0) / entrants)[:11]
+        sigma = (entrants[1:] / entrants[:-1]) ** (1 / np.maximum(duration, 1))
+        deaths = (lives.hours_survived[adults] < 24 * p["days"]).sum()
+        adult_sigma = np.exp(-deaths / (adult_hours.sum() / 24))
+        laid = lives.hourly_eggs[1:].reshape(-1, 24).sum(axis=1) / p["female_fraction"]
+        layers = lives.hourly_adults[24::24]
+        fertility = 0.25 * np.mean(np.where(layers, laid / np.maximum(layers, 1), 0))
+    else:
+        duration = np.nanmean(stays, axis=0)
+        sigma = np.exp(-np.mean(lives.hazards[:, :11], axis=0, where=~np.isnan(stays)) / 24)
+        adult_sigma = np.exp(-lives.hazards[adults, 11].mean())
+        fertility = 0.25 * 24 * lives.eggs_per_female.sum() / adult_hours.sum()
+    steps = np.maximum(duration, 1)
+    rho = (sigma**steps - sigma ** (steps - 1)) / np.where(sigma < 1, sigma**steps - 1, 1)
+    rho = np.where(sigma < 1, rho, 1 / steps)
 
     def matrix_growth(adult_stay, adult_fertility):
         matrix = np.diag([*sigma * (1 - rho), adult_stay]) + np.diag(sigma * rho, -1)
@@ -63,17 +74,21 @@ def expected_outputs(p, traits, lives):
 
     days = np.arange(len(lives.hourly_eggs)) / 24
     births = 0.5 * lives.hourly_eggs / count
+
+    def excess(growth):
+        return (births * growth**-days).sum() - 1
+
     return {
         "survival": adults.mean(),
         "eggs": lives.hourly_eggs.sum(),
-        "lambda_euler_lotka": brentq(lambda x: (births * x**-days).sum() - 1, 0.1, 1e6),
+        "lambda_euler_lotka": brentq(excess, 0.1, 1e6) if births.any() else np.nan,
         "lambda_matrix": matrix_growth(adult_sigma ** (1 / 24), fertility / 24),
         "lambda_paper": matrix_growth(adult_sigma, fertility),
         "age_at_maturity": lives.molt_hours[adults, -1].mean() / 24,
         "length_at_maturity": lives.length[adults].mean(),
         "weight_at_maturity": lives.weight[adults].mean(),
         **{f"mean_{name}": traits[name][adults].mean() for name in ("I_max", "alpha", "beta1")},
-        "alive": [(lives.hours_lived >= 24 * day).mean() for day in range(p["days"] + 1)],
+        "alive": [(lives.hours_survived >= 24 * day).mean() for day in range(p["days"] + 1)],
         "daily_eggs": [0, *lives.hourly_eggs[1:].reshape(-1, 24).sum(axis=1)],
         "stage_duration": np.array([*duration, adult_hours.mean()]) / 24,
         "stage_duration_of_adults": np.array([*stays[adults].mean(0), adult_hours.mean()]) / 24,

@@ -6,6 +6,7 @@ import pytest
 from popvar.models.richmond_acartia import MODEL
 from popvar.models.richmond_acartia.cohort import raise_chunk
 from popvar.models.richmond_acartia.growth import SERIES_TOLERANCE, binomial_series, new_pools
+from popvar.models.richmond_acartia.parameters import CURVES
 from popvar.models.richmond_acartia.runs import runs_of, table_of
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS, draw_traits
@@ -27,6 +28,7 @@ CASES = {
     "low kappa": {"kappa": 0.2, "initial_molt": 0.005},
     "high kappa": {"kappa": 0.985, "mortality_curve": "increasing", "max_length": 1.8},
     "table": {"mortality_curve": ((0.4, 2.0), (0.6, 0.0), (0.7, 0.0), (1.1, 1.5))},
+    "inferred": {"reading": "inferred", "mortality_curve": "decreasing"},
 }
 cases = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
@@ -57,6 +59,30 @@ def test_every_output_agrees_on_the_same_traits_and_budgets(case):
     traits, outputs = traits_of(p), fill(p)
     for name, expected in expected_outputs(p, traits, twin.live(p, traits)).items():
         np.testing.assert_allclose(outputs[name], expected, rtol=1e-7, err_msg=name)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_paths_follow_the_inferred_reading_in_random_settings(seed):
+    rng = np.random.default_rng(seed)
+    p = MODEL.defaults | {
+        "reading": "inferred",
+        "individuals": CHUNK + 77 if seed == 0 else 600,
+        "days": int(rng.integers(6, 12)),
+        "cv": rng.uniform(0.3, 1),
+        "makeup": ("random", "correlated")[seed % 2],
+        "temperature": rng.uniform(24, 60),
+        "theta": rng.uniform(0.5, 1.1),
+        "kappa": rng.uniform(0.3, 0.9),
+        "egg_weight": 10 ** rng.uniform(-3, -1),
+        "mortality_curve": (*CURVES, CASES["table"]["mortality_curve"])[seed % 5],
+        "mortality_level": 0.0 if seed == 1 else rng.uniform(0.05, 0.6),
+    }
+    traits = traits_of(p)
+    expected = expected_outputs(p, traits, twin.live(p, traits))
+    level = [(day, p["temperature"], p["food"]) for day in (0, 12)]
+    for outputs in (fill(p), fill(p | {"environment_series": level})):
+        for name, values in expected.items():
+            np.testing.assert_allclose(outputs[name], values, rtol=1e-6, atol=1e-12, err_msg=name)
 
 
 @cases

@@ -34,6 +34,27 @@ def test_stage_durations_match_table_a2():
     assert durations.sum() == pytest.approx(7.09, abs=0.02)
 
 
+def test_the_inferred_reading_gives_the_numbers_that_it_was_chosen_on():
+    inferred = {"reading": "inferred", "mortality_level": 0.114}
+    runs = simulate(**inferred, cv=0.25, replicates=100)
+    durations = runs["stage_duration"].mean(axis=0)[:-1]
+    np.testing.assert_allclose(durations, TABLE_A2_DURATIONS, atol=0.004)
+    assert runs["stage_F"][:, -1].mean() == pytest.approx(11.81, rel=0.01)
+    poor = simulate(**inferred, **POOR, replicates=20)
+    assert poor["survival"].mean() == pytest.approx(0.106, abs=0.002)
+    assert not poor["eggs"].any()
+
+
+def test_inferred_levels_are_fitted_or_follow_the_rule():
+    curves = {"mortality_curve": ["constant", "decreasing", "dome", "increasing"]}
+    common = {"reading": "inferred", "individuals": 200_000, "sweep": curves}
+    for level, conditions, index, fitted in (("low", POOR, 2, 0.0922), ("high", {}, 1, 0.473)):
+        runs = simulate(mortality_level=level, **common, **conditions)
+        assert runs["mortality_multiplier"][index] == fitted
+        others = np.delete(runs["survival"], index)
+        np.testing.assert_allclose(others, 0.1, atol=4 * np.sqrt(0.09 / 200_000))
+
+
 def test_calibrated_levels():
     sweep = {
         "mortality_curve": ["constant", "decreasing", "dome", "increasing"],

@@ -35,6 +35,7 @@ VARIANTS = {
     "hot": {"temperature": 45.0, "days": 8, **NOISE},
     "high theta": {"theta": 1.3, "makeup": "correlated", "initial_molt": 0.005, **NOISE},
     "all": {**LOGISTIC, "volume": 20.0, "environment_series": SERIES, **NOISE},
+    "inferred": {**LOGISTIC, "volume": 20.0, "reading": "inferred", **NOISE},
 }
 
 
@@ -158,6 +159,7 @@ def test_refusals_name_the_cause(params, cause):
     ("idle", "active"),
     [
         ({"volume": 5}, {"volume": 5, **LOGISTIC}),
+        ({"q10_alpha": False, "reading": "inferred"}, {"q10_alpha": False}),
         ({"series_start": 1}, {"series_start": 1, "environment_series": SERIES, "days": 9}),
         ({"temperature": 5, "environment_series": SERIES, "days": 9}, {"temperature": 5}),
     ],

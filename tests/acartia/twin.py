@@ -16,7 +16,10 @@ class Lives:
     hazards: np.ndarray  # (animal, stage), per day
     weight: np.ndarray
     length: np.ndarray
-    hours_lived: np.ndarray
+    hours_lived: np.ndarray  # in which it fed
+    hours_survived: np.ndarray
+    stage_hours: np.ndarray  # (animal, stage): those that it fed in and did not molt in
+    hourly_adults: np.ndarray  # those that could lay, by hour from 0
     eggs_per_female: np.ndarray  # each animal's total
     hourly_eggs: np.ndarray  # the cohort's, by hour from 0
     daily_weight: np.ndarray  # (day, animal)
@@ -53,14 +56,15 @@ def length_at(weight, p):
     return np.clip(np.log(8.45) - np.log(room), 0, p["max_length"])
 
 
-def relative_mortality(length, curve):
-    match curve:
+def relative_mortality(length, p):
+    intercept, half_width = (1.342, 0.45) if p["reading"] == "inferred" else (1.5, 0.5)
+    match curve := p["mortality_curve"]:
         case "constant":
             return np.ones_like(length)
         case "decreasing":
-            return np.maximum(0.1, 1.5 - length)
+            return np.maximum(0.1, intercept - length)
         case "dome":
-            return np.maximum(0.1, 1 - ((length - 0.8) / 0.5) ** 2)
+            return np.maximum(0.1, 1 - ((length - 0.8) / half_width) ** 2)
         case "increasing":
             return length
     return np.interp(length, *np.transpose(curve))
@@ -74,7 +78,8 @@ def live(p, traits, rng=None, water=None):
     count, hours = len(traits["weight"]), 24 * p["days"]
     water = [(p["temperature"], p["food"], 1)] * hours if water is None else water
     kappa, stock, food_met = traits.get("kappa", p["kappa"]), water[0][1], []
-    grazed = p["food_dynamics"] == "logistic"
+    grazed, inferred = p["food_dynamics"] == "logistic", p["reading"] == "inferred"
+    q10_alpha = p["q10_alpha"] and not inferred
     thresholds = np.array([*p["thresholds"], np.inf])
 
     weight, molt = traits["weight"].copy(), np.full(count, p["initial_molt"])
@@ -83,22 +88,30 @@ def live(p, traits, rng=None, water=None):
     summed_hazard, eggs, hourly_eggs = np.zeros(count), np.zeros(count), np.zeros(hours + 1)
     molt_hours, hazards = np.full((count, 11), np.nan), np.full((count, 12), np.nan)
     daily_weight, daily_length = [weight.copy()], [length.copy()]
-    hazard = p["mortality_level"] * relative_mortality(length, p["mortality_curve"])
+    hazard = p["mortality_level"] * relative_mortality(length, p)
     hazards[:, 0] = hazard
 
-    for hour in range(1, hours + 1):
+    hours_survived, stage_hours = np.zeros(count, int), np.zeros((count, 12), int)
+    hourly_adults = np.zeros(hours + 1, int)
+
+    def face_death():
         if rng is None:
-            summed_hazard += hazard / 24
-            alive &= summed_hazard <= traits["budget"]
+            summed_hazard[:] += hazard / 24
+            alive[:] &= summed_hazard <= traits["budget"]
         else:
-            alive &= rng.random(count) >= 1 - np.exp(-hazard / 24)
+            alive[:] &= rng.random(count) >= 1 - np.exp(-hazard / 24)
+        hours_survived[:] += alive
+
+    for hour in range(1, hours + 1):
+        if not inferred:
+            face_death()
         hours_lived += alive
 
         temperature, food, patch = water[hour - 1]
         warming = p["q10"] ** ((temperature - p["reference_temperature"]) / 10)
         i_max, beta1, beta2 = (traits[name] * warming for name in ("I_max", "beta1", "beta2"))
         food_met.append((stock if grazed else food) * patch)
-        alpha_x = traits["alpha"] * (warming if p["q10_alpha"] else 1) * food_met[-1]
+        alpha_x = traits["alpha"] * (warming if q10_alpha else 1) * food_met[-1]
         ingested = i_max * alpha_x / (1 + alpha_x) * weight ** p["theta"]
         if grazed:
             eaten = ingested[alive].sum() / 24 / p["volume"]
@@ -110,22 +123,30 @@ def live(p, traits, rng=None, water=None):
 
         assimilated = ingested * p["gamma"]
         adult, juvenile = alive & (stage == 11), alive & (stage < 11)
-        laid = adult * np.maximum(assimilated - beta1 * weight, 0) / p["egg_weight"] / 24
+        for_eggs = kappa * assimilated if inferred else assimilated
+        laid = adult * np.maximum(for_eggs - beta1 * weight, 0) / p["egg_weight"] / 24
+        laid = np.floor(laid) if inferred else laid
+        hourly_adults[hour] = adult.sum()
         eggs += laid
         hourly_eggs[hour] = p["female_fraction"] * laid.sum()
         weight += juvenile * np.maximum(kappa * assimilated - beta1 * weight, 0) / 24
         molt += juvenile * np.maximum((1 - kappa) * assimilated - beta2 * molt, 0) / 24
 
         who = np.flatnonzero(juvenile & (molt > thresholds[stage]))
+        stage_hours[np.arange(count), stage] += alive
+        stage_hours[who, stage[who]] -= 1
         molt_hours[who, stage[who]] = hour
         stage[who] += 1
         molt[who] = 0
         length[who] = length_at(weight[who], p)
-        hazard[who] = p["mortality_level"] * relative_mortality(length[who], p["mortality_curve"])
+        hazard[who] = p["mortality_level"] * relative_mortality(length[who], p)
         hazards[who, stage[who]] = hazard[who]
+        if inferred:
+            face_death()
         if hour % 24 == 0:
             daily_weight.append(weight.copy())
             daily_length.append(length.copy())
 
     courses = np.array(daily_weight), np.array(daily_length), np.array(food_met)
-    return Lives(molt_hours, hazards, weight, length, hours_lived, eggs, hourly_eggs, *courses)
+    times = hours_lived, hours_survived, stage_hours, hourly_adults
+    return Lives(molt_hours, hazards, weight, length, *times, eggs, hourly_eggs, *courses)

@@ -6,6 +6,10 @@ Each hour a juvenile of body carbon W and molt carbon S gains 1/24 of
 
 and molts when S passes its stage's threshold. An adult turns A − β1·W into eggs. Mortality depends
 on length, which is set from W at each molt.
+
+Under `reading: inferred` an hour ends with the chance of death in place of starting with it. That
+is the same sequence of events less the very first chance, so the kernels keep one order and add
+the first hour's hazard to each animal's budget.
 """
 
 import numpy as np

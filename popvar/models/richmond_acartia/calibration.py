@@ -13,6 +13,7 @@ import numpy as np
 
 from popvar.models.richmond_acartia.cohort import raise_chunk
 from popvar.models.richmond_acartia.growth import new_pools
+from popvar.models.richmond_acartia.mortality import FITTED_LEVELS
 from popvar.models.richmond_acartia.runs import GROWTH_CONSTANTS, HOURS_PER_DAY, RUN
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.traits import TRAITS
@@ -28,9 +29,11 @@ DAYS_TO_MATURE = 1000
 
 
 def calibrate(runs: Array, table: Floats, level: str) -> Floats:
-    """Each run's multiplier, per day, or NaN if none gives the target."""
+    """The multiplier of each run of a block, per day, or NaN if none gives the target."""
+    if runs["inferred"][0] and (fitted := FITTED_LEVELS.get((runs["curve"][0], level))):
+        return np.full(len(runs), fitted)
     references = np.zeros(len(runs), RUN)
-    for name in (*GROWTH_CONSTANTS, "curve"):
+    for name in (*GROWTH_CONSTANTS, "curve", "inferred"):
         references[name] = runs[name]
     references["temperature"], references["food"] = CONDITIONS[level]
     references["days"], references["egg_weight"] = DAYS_TO_MATURE, 1.0

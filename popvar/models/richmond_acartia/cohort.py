@@ -13,7 +13,13 @@ from popvar.models.richmond_acartia.growth import MOLTED, POOL, grow_through_sta
 from popvar.models.richmond_acartia.mortality import CONSTANT, apply_curve
 from popvar.models.richmond_acartia.physiology import fill_lengths, hourly_factors, saturation
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record
-from popvar.models.richmond_acartia.tally import ADULT, HOURLY, TOTALS, count_laying
+from popvar.models.richmond_acartia.tally import (
+    ADULT,
+    HOURLY,
+    TOTALS,
+    count_adult_life,
+    count_laying,
+)
 from popvar.models.richmond_acartia.traits import CHUNK, TRAITS
 from popvar.numerics.arrays import Array, Floats
 from popvar.numerics.simd.elementary import at_least, at_most, bits_of, exp, log_of_normal
@@ -49,12 +55,15 @@ def _hatch(run: Record, traits: Record, count: int, pool: Record) -> None:
 
 
 @helper
-def _enter_stage(run: Record, table: Floats, pool: Record, count: int) -> None:
+def _enter_stage(run: Record, stage: int, table: Floats, pool: Record, count: int) -> None:
     """Set each animal's hazard from its new length, and the age that it could reach under it."""
     multiplier, end = run.mortality_multiplier / HOURS_PER_DAY, float(run.days * HOURS_PER_DAY)
     if run.curve != CONSTANT:
         fill_lengths(pool.weight, run.max_length, pool.hazard[:count])
-    apply_curve(run.curve, table, pool.hazard[:count])
+    apply_curve(run, table, pool.hazard[:count])
+    if run.inferred and stage == 0:
+        for i in range(count):
+            pool.budget[i] += multiplier * pool.hazard[i]
     for i in range(count):
         hazard = multiplier * pool.hazard[i]
         pool.hazard[i] = hazard
@@ -115,6 +124,22 @@ def _regroup(pool: Record, count: int, out: Record, hourly: Array) -> int:
 
 
 @helper
+def _dies(run: Record, pool: Record, i: int, entered: float) -> bool:
+    """Under the inferred reading, whether its last hour ends in death, as the run's last may."""
+    is_cut_short = pool.last[i] < run.days * HOURS_PER_DAY
+    return is_cut_short or pool.budget[i] < (pool.last[i] - entered + 1) * pool.hazard[i]
+
+
+@helper
+def _tally_unfinished(run: Record, stage: int, pool: Record, count: int, totals: Record) -> None:
+    """For the inferred reading, in which the dead live through an hour that they do not survive."""
+    for i in range(count):
+        if pool.last[i] >= 0:
+            totals.unfinished_hours[stage] += pool.age[i] - pool.entered[i]
+            pool.age[i] -= _dies(run, pool, i, pool.entered[i])
+
+
+@helper
 def _leave_stage(stage: int, pool: Record, count: int, stays: Array, totals: Record) -> None:
     """Charge the stage to each budget, and tally it for those that molted."""
     molted = hours = 0
@@ -149,9 +174,15 @@ def _tally_adults(
     totals.animals[ADULT] += count
     for i in range(count):
         matured, last, animal = int(pool.age[i]), int(pool.last[i]), pool.animal[i]
-        eggs = at_least(pool.intake[i] - pool.beta1[i], 0.0) * pool.weight[i] / run.egg_weight
+        intake = run.kappa * pool.intake[i] if run.inferred else pool.intake[i]
+        eggs = at_least(intake - pool.beta1[i], 0.0) * pool.weight[i] / run.egg_weight
+        survived = last
+        if run.inferred:
+            eggs, died = np.floor(eggs), _dies(run, pool, i, matured)
+            count_adult_life(totals, hourly, matured, last, died)
+            survived -= died
         count_laying(hourly, matured, last, eggs)
-        hourly[last].last_seen += 1
+        hourly[survived].last_seen += 1
         for stage in range(ADULT):
             totals.hours_of_adults[stage] += stays[stage, animal]
         totals.hours[ADULT] += last - matured
@@ -194,7 +225,7 @@ def raise_chunk(
     _hatch(run, traits, count, pool)
     for stage in range(ADULT + 1):
         threshold = run.thresholds[stage] if stage < ADULT else 0.0
-        _enter_stage(run, table, pool, count)
+        _enter_stage(run, stage, table, pool, count)
         if stage in REGROUP_STAGES:
             _bucket_by_stay(run, threshold, pool, count)
             count = _regroup(pool, count, spare, hourly)
@@ -204,6 +235,8 @@ def raise_chunk(
             for i in range(count):
                 pool.entered[i], pool.molt[i] = pool.age[i], molt
             grow_through_stage(pool, count, run.kappa, run.theta, threshold)
+            if run.inferred:
+                _tally_unfinished(run, stage, pool, count, totals)
             _leave_stage(stage, pool, count, stays, totals)
     _tally_adults(run, traits, pool, count, stays, totals, hourly)
     return count

@@ -14,7 +14,7 @@ from popvar.models.richmond_acartia.herd import FIELDS, read, write
 from popvar.models.richmond_acartia.mortality import apply_curve
 from popvar.models.richmond_acartia.physiology import fill_lengths
 from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record
-from popvar.models.richmond_acartia.tally import ADULT
+from popvar.models.richmond_acartia.tally import ADULT, count_adult_life
 from popvar.models.richmond_acartia.traits import KAPPA_STREAM, draw_around
 from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.simd.elementary import exp, log_of_normal
@@ -41,19 +41,19 @@ def hatch(
     """Put a chunk into the herd, from place `first`."""
     rates, powers = np.empty(len(kappas)), np.empty(len(kappas))
     fill_lengths(traits.weight, run.max_length, rates)
-    apply_curve(run.curve, table, rates)
+    apply_curve(run, table, rates)
     power = run.theta - 1
     for i in range(len(kappas)):
         powers[i] = exp(power * log_of_normal(traits.weight[i]))
     for i in range(len(kappas)):
-        animal = first + i
+        animal, hazard = first + i, run.mortality_multiplier / HOURS_PER_DAY * rates[i]
         history[animal, 0] = 0
         write(herd, animal, fields.WEIGHT, traits.weight[i])
         write(herd, animal, fields.MOLT, run.initial_molt)
         write(herd, animal, fields.POWER, powers[i])
         write(herd, animal, fields.THRESHOLD, run.thresholds[0])
-        write(herd, animal, fields.BUDGET, traits.budget[i])
-        write(herd, animal, fields.HAZARD, run.mortality_multiplier / HOURS_PER_DAY * rates[i])
+        write(herd, animal, fields.BUDGET, traits.budget[i] + (hazard if run.inferred else 0.0))
+        write(herd, animal, fields.HAZARD, hazard)
         write(herd, animal, fields.I_MAX, traits.I_max[i])
         write(herd, animal, fields.ALPHA, traits.alpha[i])
         write(herd, animal, fields.BETA1, traits.beta1[i])
@@ -92,7 +92,7 @@ def molt(
     fill_lengths(weights, run.max_length, lengths)
     for i in range(count):
         rates[i] = lengths[i]
-    apply_curve(run.curve, table, rates)
+    apply_curve(run, table, rates)
     multiplier = run.mortality_multiplier / HOURS_PER_DAY
     for i in range(count):
         animal = animals[i]
@@ -121,6 +121,18 @@ def _tally_adult(herd: Rows, history: Array, animal: int, length: float, totals:
     totals.I_max += read(herd, animal, fields.I_MAX)
     totals.alpha += read(herd, animal, fields.ALPHA)
     totals.beta1 += read(herd, animal, fields.BETA1)
+
+
+@helper
+def tally_last_stage(history: Array, age: int, died: bool, totals: Record, hourly: Array) -> None:
+    """For the inferred reading: the stage in which one animal's `history` ends, at `age`."""
+    stage = history[0]
+    entered = history[stage] if stage else 0
+    if stage == ADULT:
+        count_adult_life(totals, hourly, entered, age, died)
+    else:
+        totals.unfinished_hours[stage] += age - entered
+    hourly[age - died].last_seen += 1
 
 
 @inline

@@ -17,6 +17,7 @@ from popvar.numerics.simd.lanes import (
     Rows,
     bits_set,
     broadcast,
+    floor,
     get,
     maximum,
     put,
@@ -84,15 +85,20 @@ def live_an_hour(
     per_hour, food, ration = factors
     efficiency, zero = per_hour * run.gamma * ration, broadcast(0.0)
     series, largest_growth = binomial_series(run.theta - 1)
-    laid = zero
+    laid, in_whole_eggs, egg_weight = zero, run.inferred, run.egg_weight
     for index in range(groups):
         group = rows_from(herd, index * FIELDS)
         weight, molt, kappa = group[WEIGHT], group[MOLT], group[KAPPA]
         budget, adult = group[BUDGET] - group[HAZARD], group[THRESHOLD] == math.inf
         alive = budget >= 0.0
         intake, upkeep = efficiency * _ingestion(group, food), per_hour * group[BETA1]
-        laid += where(alive & adult, maximum(intake - upkeep, zero) * weight, zero)
-        growth = where(adult, zero, maximum(kappa * intake - upkeep, zero))
+        surplus = maximum(kappa * intake - upkeep, zero)
+        if in_whole_eggs:
+            clutch = floor(surplus * weight / egg_weight) * egg_weight
+            laid += where(alive & adult, clutch, zero)
+        else:
+            laid += where(alive & adult, maximum(intake - upkeep, zero) * weight, zero)
+        growth = where(adult, zero, surplus)
         molt += maximum((1 - kappa) * intake * weight - per_hour * group[BETA2] * molt, zero)
         group[WEIGHT], group[MOLT], group[BUDGET] = weight + weight * growth, molt, budget
         group[POWER] *= sum_series(growth, series)

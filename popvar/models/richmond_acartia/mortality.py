@@ -1,6 +1,7 @@
 """Relative mortality as a function of length."""
 
 from popvar.models.richmond_acartia.parameters import CURVES
+from popvar.models.richmond_acartia.runs import Record
 from popvar.numerics.arrays import Floats
 from popvar.numerics.simd.elementary import at_least
 from popvar.numerics.simd.jit import helper
@@ -9,19 +10,28 @@ CONSTANT, DECREASING, DOME, INCREASING = map(
     CURVES.index, ("constant", "decreasing", "dome", "increasing")
 )
 FLOOR = 0.1
+INTERCEPT, HALF_WIDTH = 1.5, 0.5
+"""Of the decreasing curve and the dome, in mm, as reconstructed without the paper's Fig. 1."""
+
+# Under `reading: inferred`, these four are fitted to the paper's results at CV 0.
+FITTED_INTERCEPT, FITTED_HALF_WIDTH = 1.342, 0.45
+FITTED_LEVELS = {(DECREASING, "high"): 0.473, (DOME, "low"): 0.0922}
 
 
 @helper
-def apply_curve(curve: int, table: Floats, values: Floats) -> None:
+def apply_curve(run: Record, table: Floats, values: Floats) -> None:
     """Replace each length in `values`, in mm, by its relative mortality."""
+    curve = run.curve
     if curve == CONSTANT:
         values[:] = 1.0
     elif curve == DECREASING:
+        intercept = FITTED_INTERCEPT if run.inferred else INTERCEPT
         for i in range(len(values)):
-            values[i] = at_least(1.5 - values[i], FLOOR)
+            values[i] = at_least(intercept - values[i], FLOOR)
     elif curve == DOME:
+        steepness = 1 / (FITTED_HALF_WIDTH if run.inferred else HALF_WIDTH)
         for i in range(len(values)):
-            from_peak = (values[i] - 0.8) / 0.5
+            from_peak = (values[i] - 0.8) * steepness
             values[i] = at_least(1 - from_peak * from_peak, FLOOR)
     elif curve != INCREASING:
         for i in range(len(values)):

@@ -45,7 +45,7 @@ BY_DAY = (
     Output("daily_food", "ug L-1", "mean food that the cohort met in the past 24 hours", (DAY,)),
 )
 BY_STAGE = (
-    Output("stage_duration", "d", "D, mean time in the stage of those that complete it", (STAGE,)),
+    Output("stage_duration", "d", "D, mean time in the stage", (STAGE,)),
     Output(
         "stage_duration_of_adults", "d", "mean time in the stage of those that mature", (STAGE,)
     ),

@@ -60,6 +60,8 @@ PARAMETERS = (
     Parameter("mortality_level", "low", kinds.choice("low", "high") | RATE, "d-1",
               "the curve's multiplier; low and high let 10% mature at cv 0, in poor and in "
               "favorable conditions"),
+    Parameter("reading", "text", kinds.choice("text", "inferred"), "",
+              "the paper's text, or the rules and fitted curves inferred from its numbers"),
     Parameter("I_max", 1.209, RATE, "d-1",
               "mean maximum ingestion rate of an animal of 1 ug carbon", "I_max"),
     Parameter("alpha", 0.00675, RATE, "L ug-1",
@@ -87,7 +89,7 @@ PARAMETERS = (
     Parameter("q10", 2.0, kinds.number(0.1, 10), "1",
               "factor on I_max, alpha, beta1 and beta2 for each 10 degC", "Q10"),
     Parameter("q10_alpha", True, kinds.FLAG, "",
-              "whether alpha follows temperature too"),
+              "whether alpha follows temperature too; never under reading: inferred"),
     Parameter("reference_temperature", 18.0, CELSIUS, "degC",
               "temperature at which the traits have their stated values"),
     Parameter("egg_weight", 0.035, CARBON, "ug",
@@ -151,12 +153,18 @@ def _check_coverage(block: Block, first: float, last: float) -> Iterator[Problem
 
 
 def unused(block: Block) -> Iterator[str]:
+    if is_inferred(block):
+        yield "q10_alpha"
     if not is_grazed(block):
         yield from ("food_growth", "volume")
     if block.setting("environment_series") is None:
         yield "series_start"
     else:
         yield from ("temperature", "food")
+
+
+def is_inferred(block: Block) -> bool:
+    return bool(block.setting("reading") == "inferred")
 
 
 def is_grazed(block: Block) -> bool:

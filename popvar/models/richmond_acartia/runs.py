@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from popvar.models.block import Block
-from popvar.models.richmond_acartia.parameters import CURVES, MOLTS, is_grazed
+from popvar.models.richmond_acartia.parameters import CURVES, MOLTS, is_grazed, is_inferred
 from popvar.numerics.arrays import Array, Floats
 
 Record = Any
@@ -27,12 +27,13 @@ _NUMBERS = (
     *("cv", "temperature", "food", "egg_weight", "female_fraction", "hatch_fraction"),
     *("food_growth", "volume", "food_cv", "temperature_jitter", "kappa_cv", "series_start"),
 )
+_INTEGERS = ("individuals", "days", "correlated", "curve", "grazed", "inferred")
 RUN = np.dtype(
     [
         *((name, "f8", (MOLTS,) if name == "thresholds" else ()) for name in _NUMBERS),
         ("mortality_multiplier", "f8"),
         ("seed", "u8"),
-        *((name, "i8") for name in ("individuals", "days", "correlated", "curve", "grazed")),
+        *((name, "i8") for name in _INTEGERS),
     ],
     align=True,
 )
@@ -47,6 +48,8 @@ def runs_of(block: Block) -> Array:
     runs["curve"] = CURVES.index(curve) if isinstance(curve, str) else TABLE
     runs["correlated"] = block.setting("makeup") == "correlated"
     runs["grazed"] = is_grazed(block)
+    if is_inferred(block):
+        runs["inferred"], runs["q10_alpha"] = True, False
     named = isinstance(block.setting("mortality_level"), str)
     runs["mortality_multiplier"] = np.nan if named else block.numbers("mortality_level")
     runs["seed"] = block.seeds()

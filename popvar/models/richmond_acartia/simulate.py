@@ -22,7 +22,7 @@ from popvar.models.richmond_acartia.outputs import (
 )
 from popvar.models.richmond_acartia.parameters import needs_stepping
 from popvar.models.richmond_acartia.physiology import hourly_factors
-from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, runs_of, table_of
+from popvar.models.richmond_acartia.runs import HOURS_PER_DAY, RUN, Record, runs_of, table_of
 from popvar.models.richmond_acartia.summary import SUMMARY, summarise
 from popvar.models.richmond_acartia.tally import HOURLY, TOTALS
 from popvar.models.richmond_acartia.tracks import track
@@ -71,14 +71,14 @@ def simulate(block: Block, out: Outputs) -> None:
             out[output.name] = values[:, index]
     if MORTALITY.name in out:
         curve = np.linspace(*LENGTH_SPAN)
-        _apply_curve(runs["curve"][0], table, curve)
+        _apply_curve(runs[0], table, curve)
         multipliers = np.where(overflowed, np.nan, runs["mortality_multiplier"])
         out[MORTALITY.name] = np.outer(multipliers, curve)
 
 
-@kernel(types.void(types.int64, types.float64[:, ::1], types.float64[::1]))
-def _apply_curve(curve: int, table: Floats, values: Floats) -> None:
-    apply_curve(curve, table, values)
+@kernel(types.void(from_dtype(RUN), types.float64[:, ::1], types.float64[::1]))
+def _apply_curve(run: Record, table: Floats, values: Floats) -> None:
+    apply_curve(run, table, values)
 
 
 @kernel(

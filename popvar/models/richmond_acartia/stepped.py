@@ -9,7 +9,14 @@ from numba import from_dtype, types
 
 from popvar.models.kinds import Value
 from popvar.models.richmond_acartia import herd as fields
-from popvar.models.richmond_acartia.events import draw_kappas, hatch, list_animals, molt, remove
+from popvar.models.richmond_acartia.events import (
+    draw_kappas,
+    hatch,
+    list_animals,
+    molt,
+    remove,
+    tally_last_stage,
+)
 from popvar.models.richmond_acartia.herd import FIELDS, appetite, groups_for, live_an_hour
 from popvar.models.richmond_acartia.parameters import STAGES
 from popvar.models.richmond_acartia.physiology import hourly_factors
@@ -93,13 +100,22 @@ def _raise_herd(
             if molting:
                 molt(run, table, herd, history, animals[:molting], hour + 1, totals, work)
             dead = list_animals(events, fields.DIED, groups, first, animals)
-            hourly[hour].last_seen += dead
+            if run.inferred:
+                for animal in animals[:dead]:
+                    tally_last_stage(history[animal], hour, True, totals, hourly)
+            else:
+                hourly[hour].last_seen += dead
             for i in range(dead - 1, -1, -1):
                 count -= 1
                 remove(herd, history, animals[i], count, hour, totals)
         count_laying(hourly, hour, hour + 1, laid / run.egg_weight)
         totals.eggs_as_females += laid / run.egg_weight
     for animal in range(count):
+        if run.inferred:
+            died = fields.read(herd, animal, fields.BUDGET) < fields.read(
+                herd, animal, fields.HAZARD
+            )
+            tally_last_stage(history[animal], len(factors), died, totals, hourly)
         remove(herd, history, animal, animal, len(factors), totals)
 
 

@@ -27,7 +27,10 @@ def summarise(
     run: Record, totals: Record, hourly: Array, out: Record, alive: Floats, daily_eggs: Floats
 ) -> None:
     births = _replay_hours(run, hourly, out, alive, daily_eggs)
-    _fill_stage_table(run, totals, out)
+    if run.inferred:
+        adult_hazard = _fill_inferred_stage_table(run, totals, hourly, daily_eggs, out)
+    else:
+        adult_hazard = _fill_stage_table(run, totals, out)
     adults = totals.animals[ADULT]
     out.mortality_multiplier = run.mortality_multiplier
     out.survival = adults / run.individuals
@@ -45,8 +48,10 @@ def summarise(
     out.mean_beta1 = totals.beta1 / adults
 
     stay, advance = out.stage_P[:ADULT], out.stage_G[:ADULT]
-    hourly_stay, daily_fertility = math.exp(-totals.hazard[ADULT] / adults), out.stage_F[ADULT]
+    hourly_stay, daily_fertility = math.exp(-adult_hazard), out.stage_F[ADULT]
     out.lambda_euler_lotka = euler_lotka(births)
+    if math.isnan(adult_hazard):
+        return
     out.lambda_matrix = matrix_growth(stay, advance, hourly_stay, daily_fertility / HOURS_PER_DAY)
     out.lambda_paper = matrix_growth(stay, advance, out.stage_P[ADULT], daily_fertility)
 
@@ -77,22 +82,66 @@ def _replay_hours(
 
 
 @helper
-def _fill_stage_table(run: Record, totals: Record, out: Record) -> None:
-    """The paper's Table A2: hourly juvenile rows and a daily adult row."""
-    for stage in range(ADULT + 1):
+def _fill_stage_table(run: Record, totals: Record, out: Record) -> float:
+    """The paper's Table A2, as its text describes it. Returns the adults' hourly hazard."""
+    for stage in range(ADULT):
         animals = totals.animals[stage]
-        if animals == 0:
-            return
-        hours, hazard = totals.hours[stage] / animals, totals.hazard[stage] / animals
-        if stage < ADULT:
-            survival, molting, fertility = math.exp(-hazard), molting_share(hazard, hours), 0.0
-        else:
-            survival, molting = math.exp(-hazard * HOURS_PER_DAY), 0.0
-            eggs = totals.eggs_as_females / totals.hours[ADULT] * HOURS_PER_DAY
-            fertility = eggs * run.female_fraction * run.hatch_fraction
-        out.stage_duration[stage] = hours / HOURS_PER_DAY
-        out.stage_survival[stage] = survival
-        out.stage_molting[stage] = molting
-        out.stage_P[stage] = survival * (1 - molting)
-        out.stage_G[stage] = survival * molting
-        out.stage_F[stage] = fertility
+        if animals:
+            hazard = totals.hazard[stage] / animals
+            _fill_juvenile_row(stage, totals.hours[stage] / animals, hazard, out)
+    hazard = totals.hazard[ADULT] / totals.animals[ADULT]
+    if totals.animals[ADULT]:
+        eggs = totals.eggs_as_females / totals.hours[ADULT] * HOURS_PER_DAY
+        _fill_adult_row(totals, hazard, eggs * run.female_fraction * run.hatch_fraction, out)
+    return hazard
+
+
+@helper
+def _fill_inferred_stage_table(
+    run: Record, totals: Record, hourly: Array, daily_eggs: Floats, out: Record
+) -> float:
+    """The same as its numbers suggest: from counts of all that enter a stage."""
+    entrants = float(run.individuals)
+    for stage in range(ADULT):
+        leavers = totals.animals[stage]
+        if leavers == 0:
+            break
+        hours = (totals.hours[stage] - leavers + totals.unfinished_hours[stage]) / entrants
+        hazard = math.log(entrants / leavers) / max(hours, 1.0)
+        _fill_juvenile_row(stage, hours, hazard, out)
+        entrants = leavers
+    hazard = totals.adult_deaths / totals.hours[ADULT]
+    if totals.animals[ADULT]:
+        adults, eggs = 0, 0.0
+        for day in range(run.days):
+            for hour in range(day * HOURS_PER_DAY, (day + 1) * HOURS_PER_DAY):
+                adults += hourly[hour].adults_change
+            eggs += daily_eggs[day + 1] / adults if adults else 0.0
+        _fill_adult_row(totals, hazard, eggs / run.days * run.hatch_fraction, out)
+    return hazard
+
+
+@helper
+def _fill_juvenile_row(stage: int, hours: float, hazard: float, out: Record) -> None:
+    """In hourly steps, of which a stage takes at least one."""
+    survival, molting = math.exp(-hazard), molting_share(hazard, max(hours, 1.0))
+    _fill_row(stage, hours, survival, molting, 0.0, out)
+
+
+@helper
+def _fill_adult_row(totals: Record, hazard: float, fertility: float, out: Record) -> None:
+    """In daily steps."""
+    hours = totals.hours[ADULT] / totals.animals[ADULT]
+    _fill_row(ADULT, hours, math.exp(-hazard * HOURS_PER_DAY), 0.0, fertility, out)
+
+
+@helper
+def _fill_row(
+    stage: int, hours: float, survival: float, molting: float, fertility: float, out: Record
+) -> None:
+    out.stage_duration[stage] = hours / HOURS_PER_DAY
+    out.stage_survival[stage] = survival
+    out.stage_molting[stage] = molting
+    out.stage_P[stage] = survival * (1 - molting)
+    out.stage_G[stage] = survival * molting
+    out.stage_F[stage] = fertility

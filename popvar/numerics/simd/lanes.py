@@ -117,6 +117,11 @@ lower_builtin(abs, _Vector)(_on_vectors(partial(_llvm, "fabs")))
 
 
 @intrinsic
+def floor(context: Any, lanes: Any) -> Any:
+    return LANES(lanes), _on_vectors(partial(_llvm, "floor"))
+
+
+@intrinsic
 def less_product(context: Any, start: Any, x: Any, y: Any) -> Any:
     """start − x·y, with just this product fused where the processor can."""
 
