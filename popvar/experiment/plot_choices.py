@@ -30,6 +30,16 @@ class PlotChoices:
     def plain(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value not in (None, (), {})}
 
+    def flags(self) -> list[str]:
+        """The options of `popvar plot` that ask for the same."""
+        words = []
+        for option, value in self.plain().items():
+            if option == "select":
+                words += [word for k, text in value.items() for word in ("--select", f"{k}={text}")]
+            else:
+                words += [f"--{option}", ",".join(value) if option == "y" else value]
+        return words
+
     def overridden_by(self, other: "PlotChoices") -> "PlotChoices":
         """A name that `other` uses loses the part that it had here."""
         used = {*other.y, *(getattr(other, role) for role in ROLES)}

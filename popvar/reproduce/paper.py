@@ -35,7 +35,16 @@ class Table(_Entry):
     experiment: str
     variables: list[str]
     columns: dict[str, str | list[float | None]]
-    """For each heading, an expression or the published values."""
+    """For each heading, published values, or an expression that each reading gets a column of."""
+
+
+class Outcome(_Entry):
+    """What a claim comes to under the inferred reading."""
+
+    recorded: Literal["agrees", "differs"]
+    reason: str | None = None
+    ours: str | None = None
+    """If it is measured otherwise."""
 
 
 class Claim(_Entry):
@@ -50,6 +59,21 @@ class Claim(_Entry):
     assumed: str | None = None
     recorded: Literal["agrees", "differs"]
     reason: str | None = None
+    tests: str | None = None
+    """The main conclusion that it bears on."""
+    chosen_on: bool = False
+    """Whether the inferred reading was chosen on it, so that it cannot validate that reading."""
+    inferred: Outcome | None = None
+
+    @property
+    def is_in_words(self) -> bool:
+        return isinstance(self.published, bool)
+
+    def as_inferred(self) -> "Claim":
+        assert self.inferred
+        return self.model_copy(
+            update=dict(self.inferred) | {"ours": self.inferred.ours or self.ours}
+        )
 
     @model_validator(mode="after")
     def _is_explained(self) -> Self:
@@ -57,17 +81,42 @@ class Claim(_Entry):
             raise ValueError("a published number needs a tolerance")
         if self.tolerance is not None and not self.basis:
             raise ValueError("a tolerance needs its basis")
-        if self.recorded == "differs" and not self.reason:
-            raise ValueError("a difference needs a reason")
+        for outcome in (self, self.inferred):
+            if outcome and outcome.recorded == "differs" and not outcome.reason:
+                raise ValueError("a difference needs a reason")
         return self
+
+
+class Conclusion(_Entry):
+    place: str
+    conclusion: str
+    note: str = ""
+
+
+class Inference(_Entry):
+    """A second reading of the paper, inferred from its numbers. Everything is run under both."""
+
+    set: dict[str, Any]
+    about: str
 
 
 class Paper(_Entry):
     citation: str
+    conclusions: dict[str, Conclusion] = {}
+    inferred: Inference | None = None
     experiments: dict[str, Run]
     figures: list[Figure]
     tables: list[Table] = []
     claims: list[Claim]
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        tested = {claim.tests for claim in self.claims if claim.tests}
+        if odd := tested ^ set(self.conclusions):
+            raise ValueError(f"{min(odd)} must be both a conclusion and tested by a claim")
+        if any(bool(claim.inferred) != bool(self.inferred) for claim in self.claims):
+            raise ValueError("every claim needs an outcome for each reading, and no other")
+        return self
 
 
 def paper_names() -> list[str]:

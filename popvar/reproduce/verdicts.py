@@ -1,6 +1,7 @@
-"""Judging a claim by what the models give."""
+"""Judging claims and conclusions by what the models give."""
 
-from collections.abc import Mapping
+import statistics
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from popvar.results.tables.summary import number_text
 class Finding:
     claim: Claim
     ours: float | bool
+    is_inferred: bool = False
 
     @property
     def agreement(self) -> str:
@@ -26,7 +28,20 @@ class Finding:
 
     @property
     def verdict(self) -> str:
-        return f"{self.agreement}, on an assumption" if self.claim.assumed else self.agreement
+        if self.is_inferred and self.claim.chosen_on:
+            return f"{self.agreement}, chosen on it"
+        rests = self.claim.assumed or self.is_inferred
+        return f"{self.agreement}, on an assumption" if rests else self.agreement
+
+    @property
+    def relative_error(self) -> float | None:
+        """From the published number, or the nearer end of its range. None for words or for 0."""
+        published = self.claim.published
+        if isinstance(published, bool) or published == 0:
+            return None
+        low, high = published if isinstance(published, tuple) else (published, published)
+        nearest = min(max(self.ours, low), high)
+        return abs(self.ours / nearest - 1) if np.isfinite(self.ours) else np.inf
 
     @property
     def changed(self) -> bool:
@@ -54,13 +69,31 @@ class Finding:
         return _text(self.ours, 4)
 
 
-def judge(claim: Claim, results: Mapping[str, Result]) -> Finding:
+def judge(claim: Claim, results: Mapping[str, Result], *, is_inferred: bool = False) -> Finding:
+    claim = claim.as_inferred() if is_inferred else claim
     value = np.asarray(evaluate(claim.ours, results))
-    is_truth = isinstance(claim.published, bool)
+    is_truth = claim.is_in_words
     if value.size != 1 or (value.dtype == bool) != is_truth:
         wanted = "truth value" if is_truth else "number"
         raise ValueError(f"it gives {value.dtype} of shape {value.shape}, not one {wanted}")
-    return Finding(claim, value.item() if is_truth else float(value.item()))
+    return Finding(claim, value.item() if is_truth else float(value.item()), is_inferred)
+
+
+def agreeing(findings: Sequence[Finding]) -> int:
+    return sum(finding.agreement == "agrees" for finding in findings)
+
+
+def standing(findings: Sequence[Finding]) -> str:
+    """Of a conclusion, by the claims that test it."""
+    count = agreeing(findings)
+    word = "holds" if count == len(findings) else "holds in part" if count else "does not hold"
+    return f"{word} ({count} of {len(findings)})"
+
+
+def score(findings: Sequence[Finding]) -> str:
+    errors = [error for finding in findings if (error := finding.relative_error) is not None]
+    median = f" (median error {statistics.median(errors):.1%})" if errors else ""
+    return f"{agreeing(findings)} of {len(findings)}{median}"
 
 
 def _text(value: float | bool, digits: int) -> str:

@@ -19,7 +19,7 @@ class Lives:
     hours_lived: np.ndarray  # in which it fed
     hours_survived: np.ndarray
     stage_hours: np.ndarray  # (animal, stage): those that it fed in and did not molt in
-    hourly_adults: np.ndarray  # those that could lay, by hour from 0
+    hourly_adults: np.ndarray  # after each hour's molts, by hour from 0
     eggs_per_female: np.ndarray  # each animal's total
     hourly_eggs: np.ndarray  # the cohort's, by hour from 0
     daily_weight: np.ndarray  # (day, animal)
@@ -126,7 +126,6 @@ def live(p, traits, rng=None, water=None):
         for_eggs = kappa * assimilated if inferred else assimilated
         laid = adult * np.maximum(for_eggs - beta1 * weight, 0) / p["egg_weight"] / 24
         laid = np.floor(laid) if inferred else laid
-        hourly_adults[hour] = adult.sum()
         eggs += laid
         hourly_eggs[hour] = p["female_fraction"] * laid.sum()
         weight += juvenile * np.maximum(kappa * assimilated - beta1 * weight, 0) / 24
@@ -141,6 +140,7 @@ def live(p, traits, rng=None, water=None):
         length[who] = length_at(weight[who], p)
         hazard[who] = p["mortality_level"] * relative_mortality(length[who], p)
         hazards[who, stage[who]] = hazard[who]
+        hourly_adults[hour] = (alive & (stage == 11)).sum()
         if inferred:
             face_death()
         if hour % 24 == 0:

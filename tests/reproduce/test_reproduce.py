@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 
 import popvar
+from popvar.engine.production import Observer
 from popvar.experiment.model_sources import shipped_configs
 from popvar.reproduce.expressions import evaluate
-from popvar.reproduce.paper import Claim, read_papers
+from popvar.reproduce.page import page
+from popvar.reproduce.paper import Claim, Paper, read_papers
+from popvar.reproduce.report import report_on
 from popvar.reproduce.verdicts import judge
 from tests.support import SMALL, cli, copy_of_package, write
 
@@ -78,11 +81,12 @@ def test_a_paper_is_reproduced_on_a_page_whose_commands_make_its_figures():
     rows = list(csv.DictReader(io.StringIO(printed)))
     assert all(row["verdict"].startswith(row["recorded"]) for row in rows)
     page = Path("out/index.html").read_text()
+    assert page.index("holds in part (3 of 4)") < page.index("<img")
     assert page.count("measured as") == len(rows) == len(read_papers("karev")["karev"].claims)
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="(.{9})', page)
     )
-    image, commands = re.search(r'base64,([^"]*)"><pre>(.*?)</pre>', page, re.DOTALL).groups()
+    image, commands = re.search(r'base64,([^"]*)">.*?<pre>(.*?)</pre>', page, re.DOTALL).groups()
     for command in unescape(commands).splitlines():
         words = shlex.split(command)
         cli(*words[1:])
@@ -107,6 +111,62 @@ def test_only_a_changed_verdict_fails_the_command():
         assert ("changed: test, Eq. 8" in done.stderr) == bool(status)
         assert ("differs" in done.stdout) == (published == 0.2)
     assert "&lt;b&gt;N at step 1" in Path("reproduction/index.html").read_text()
+
+
+def test_two_readings_are_judged_side_by_side_and_scored_apart_from_what_was_chosen_on():
+    def claim(ours, published, text, inferred, **more):
+        outcome = {"recorded": inferred, "reason": "second reason"}
+        fixed = {"place": "p", "claim": "c", "tolerance": 0.01, "basis": "x", "reason": "r"}
+        return (
+            fixed
+            | more
+            | {"ours": ours, "published": published, "recorded": text, "inferred": outcome}
+        )
+
+    level = 'run("mortality_multiplier")'
+    entries = {
+        "citation": "A test",
+        "conclusions": {"one": {"place": "Abstract", "conclusion": "It is low."}},
+        "inferred": {"set": {"mortality_level": 0.2}, "about": "Fitted."},
+        "experiments": {
+            "run": {
+                "config": "expt1",
+                "set": {
+                    "individuals": 5,
+                    "replicates": 1,
+                    "cv": 0,
+                    "mortality_curve": "dome",
+                    "mortality_level": 0.1,
+                },
+            }
+        },
+        "figures": [],
+        "claims": [
+            claim(level, 0.2, "differs", "agrees", chosen_on=True),
+            claim(level, 0.1, "agrees", "differs", tests="one"),
+            claim(f"{level} < 1", True, "agrees", "differs", tests="one"),
+        ],
+    }
+    report = report_on("test", Paper(**entries), Path("out"), 1, False, Observer())
+    assert report.standings("one") == ["holds (2 of 2)", "holds in part (1 of 2)"]
+    assert list(report.scores().values()) == [
+        ["0 of 1 (median error 50.0%)", "1 of 1 (median error 0.0%)"],
+        ["1 of 1 (median error 0.0%)", "0 of 1 (median error 100.0%)"],
+        ["1 of 1", "1 of 1"],
+    ]
+    assert [found.changed for found in report.findings["inferred"]] == [False, False, True]
+    html = page({"test": report})
+    assert re.search(r"<td>0.1</td>.*>differs</td><td>0.2</td>.*>agrees, chosen on it<", html)
+    for broken, cause in (({"inferred": None}, "each reading"), ({"conclusions": {}}, "one must")):
+        with pytest.raises(ValueError, match=cause):
+            Paper(**entries | broken)
+
+
+def test_the_inferred_reading_is_marked_as_chosen_on_table_a2_and_the_numbers_at_cv_0():
+    for claim in read_papers("richmond")["richmond"].claims:
+        at_zero = set(re.findall(r"\bcv=([\d.]+)", claim.ours)) == {"0"}
+        expected = not claim.is_in_words and (at_zero or "expt1_a2" in claim.ours)
+        assert claim.chosen_on == expected, claim.claim
 
 
 def test_an_unknown_paper_is_refused():

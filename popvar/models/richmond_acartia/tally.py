@@ -42,8 +42,8 @@ hour t to hour t + 1."""
 
 @helper
 def count_adult_life(totals: Record, hourly: Array, matured: int, last: int, died: bool) -> None:
-    """For the inferred reading: an adult in the hours after `matured`, up to `last`."""
-    hourly[matured].adults_change += 1
+    """For the inferred reading: an adult from the hour in which it `matured` to its `last`."""
+    hourly[matured - 1].adults_change += 1
     hourly[last].adults_change -= 1
     totals.adult_deaths += died
 

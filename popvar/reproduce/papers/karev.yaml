@@ -1,6 +1,19 @@
 # The map has no randomness, so a tolerance is half the last published digit unless it says otherwise.
 citation: Karev, Novozhilov & Berezovskaya (2008), Modeling the dynamics of inhomogeneous natural rotifer populations under toxicant exposure
 
+conclusions:
+  transient:
+    place: Abstract; Section 5
+    conclusion: >-
+      A varied population passes through the regimes of the uniform one, the more slowly the less it varies.
+  variance:
+    place: Section 5
+    conclusion: The mean trait does not decide a population's fate; too little variance can end in extinction.
+    note: Survival grows likelier with variance, but the map is chaotic and most starts have no single threshold.
+  least:
+    place: Abstract; Section 5
+    conclusion: The final state is set by the least possible value of the trait.
+
 experiments:
   karev_fig1a: {config: karev-fig1a}
   karev_fig1a_curves: {config: karev-fig1a-curves}
@@ -100,6 +113,7 @@ claims:
     published: true
     ours: all(diff(karev_fig2("mean_f", step="1:3000"), axis=0) < 0)
     recorded: agrees
+    tests: transient
   - place: Section 4; Fig. 2
     claim: The mean of f has its inflection at t = (k − 1)/2 − s, here for variance 0.06 (k = 600, s = 100)
     published: 199.5
@@ -141,6 +155,7 @@ claims:
     basis: *digit
     recorded: agrees
     reason: We take the last step before the crossing, which itself is at t = 132.6.
+    tests: transient
   - place: Section 4, on Fig. 3
     claim: The step at which Fig. 3a's mean of a reaches the upper flip
     published: 5
@@ -149,12 +164,14 @@ claims:
     basis: *digit
     recorded: agrees
     reason: We take the last step before the crossing, which itself is at t = 5.6.
+    tests: transient
   - place: Section 4, on Fig. 3
     claim: The bifurcation is delayed; in Fig. 3a N still goes up and down at every step from 133 to 143
     published: true
     ours: all(abs(diff(sign(diff(karev_fig3("N", variance=0.054, step="133:143"))))) == 2)
     assumed: &start the initial size, N0 = 0.1
     recorded: agrees
+    tests: transient
   - place: Section 4, on Fig. 3
     claim: All four populations survive, and the smaller the variance, the later N stops oscillating
     published: true
@@ -163,6 +180,7 @@ claims:
       and all(diff(max(where(diff(karev_fig3("N"), axis=1) < 0, karev_fig3("step")[1:], 0), axis=1)) > 0)
     assumed: *start
     recorded: agrees
+    tests: transient
   - place: Section 4, on Fig. 3
     claim: With a least a of 0, growth does not level off; Fig. 3a gains no less in its last 5,000 steps than in the 5,000 before, to 1%
     published: true
@@ -170,6 +188,7 @@ claims:
       karev_fig3("N", variance=0.054, step=15000) - karev_fig3("N", variance=0.054, step=10000)
       > 0.99 * (karev_fig3("N", variance=0.054, step=10000) - karev_fig3("N", variance=0.054, step=5000)) > 0
     recorded: agrees
+    tests: least
   - place: Section 4, on Fig. 4
     claim: At γ = 0.044 the way down from a = 5.2 crosses domain IV
     published: true
@@ -182,6 +201,7 @@ claims:
     assumed: &chosen N0 = 0.13, chosen to give Fig. 4's two outcomes
     recorded: agrees
     reason: Only about 15% of starts from 0.07 to 0.2 survive at this variance.
+    tests: variance
   - place: Fig. 4b
     claim: With variance 0.026 the population dies
     published: true
@@ -189,6 +209,7 @@ claims:
     assumed: *chosen
     recorded: agrees
     reason: About 94% of starts from 0.07 to 0.2 die at this variance.
+    tests: variance
   - place: Section 4, on Fig. 4
     claim: A start has one threshold variance, with survival above it and extinction below (asked of most of 261 starts)
     published: true
@@ -197,12 +218,14 @@ claims:
     reason: >-
       The orbit is chaotic as it crosses domain IV, so its fate switches back and forth as the variance rises.
       What rises is the share of starts that survive. Only 13% of starts never switch back, and that counts those that always die.
+    tests: variance
   - place: Section 5
     claim: Less variance makes the passage more dangerous; the share of starts that die falls over variances 0.01, 0.026, 0.035, 0.052 and 0.1
     published: true
     ours: all(diff(mean(karev_survival("extinct", variance="0.01,0.026,0.035,0.052,0.1") == "yes", axis=1)) < 0)
     assumed: starts spread evenly from 0.07 to 0.2
     recorded: agrees
+    tests: variance
   - place: Section 4, last paragraph
     claim: Under a Beta law the mean of f is (α + t)/(α + β + t), here for α = 20, β = 4100 and t = 880
     published: 0.18
@@ -218,8 +241,10 @@ claims:
       and all(diff(karev_beta("N", step="1000:2000")) > 0)
     assumed: the Beta law's shapes and the initial size
     recorded: agrees
+    tests: transient
   - place: Section 5
     claim: In the end N is within 1% of the homogeneous map's fixed point at the least a (0.5, after a million steps)
     published: true
     ours: abs(karev_least_a("final_N") / ((1 + sqrt(1 - 4 * 0.5 * 0.046)) / (2 * 0.5)) - 1) < 0.01
     recorded: agrees
+    tests: least

@@ -4,6 +4,30 @@ citation: >-
   Morozov, Pasternak & Arashkevich (2013), Revisiting the role of individual variability in
   population persistence and stability
 
+conclusions:
+  stability:
+    place: Abstract
+    conclusion: >-
+      Prey that vary in growth and vulnerability can damp predator-prey cycles and persist, even with unlimited
+      resources.
+    note: Of Fig. 3's 15 equilibria, 14 are stable. The range of growth rates is assumed.
+  mechanism:
+    place: Abstract
+    conclusion: >-
+      The less vulnerable prey dominate when predators are many, and the distribution recovers when they are few.
+  tradeoff:
+    place: Results; Discussion
+    conclusion: >-
+      Persistence needs variation in both growth and vulnerability, and a steep enough trade-off between them.
+    note: Variation in vulnerability alone can stabilise too.
+  inheritance:
+    place: Results
+    conclusion: Persistence needs offspring to differ from their parents.
+    note: With near-perfect inheritance some cycles persist, but with prey below 1e-16 µg a litre.
+  robust:
+    place: Discussion
+    conclusion: The results do not hang on the form of inheritance or of saturation.
+
 experiments:
   trait3a: {config: trait-fig3a}
   trait3b: {config: trait-fig3b}
@@ -96,6 +120,7 @@ claims:
     published: true
     ours: clones("eig_real") > 0 and all(inheritance("eig_real", D=0.05) > 0)
     recorded: agrees
+    tests: inheritance
   - place: Results, paragraph 2; Fig. 3A
     claim: Stable equilibria among the four curves with a falling trade-off
     published: 4
@@ -104,6 +129,7 @@ claims:
     basis: a count
     assumed: &range the range of R
     recorded: agrees
+    tests: stability
   - place: Results, paragraph 2; Fig. 3A
     claim: Stable equilibria among the three curves with a rising trade-off
     published: 3
@@ -115,6 +141,7 @@ claims:
     reason: >-
       Curve 3′ (D = 0.3) has a leading eigenvalue of +0.0037 a day. The cause is not known; the
       paper's range of R may not be ours.
+    tests: stability
   - place: Results, paragraph 2; Fig. 3B
     claim: Stable equilibria among the eight curves with a parabolic trade-off
     published: 8
@@ -123,6 +150,7 @@ claims:
     basis: a count
     assumed: *range
     recorded: agrees
+    tests: stability
   - place: Results, paragraph 3; Fig. 3A
     claim: At D = 5 the density follows 1/a(R) for a linear trade-off (largest over least density × a)
     published: 1
@@ -164,6 +192,7 @@ claims:
     published: true
     ours: any(trait4a("regime", b="0.01:0.15") == "stable") and any(trait4b("regime", b="0.01:0.15") == "stable")
     recorded: agrees
+    tests: stability
   - place: Results, paragraph 5; Fig. 4
     claim: There are three regimes, of growing oscillations, a stable equilibrium and a stable cycle
     published: true
@@ -194,6 +223,7 @@ claims:
       all(trait4a("regime", b=0.015, delta_a="-0.05:0") == "unbounded")
       and all(trait4a("regime", b=0.015, delta_a="-0.65:-0.4") == "stable")
     recorded: agrees
+    tests: tradeoff
   - place: Results, paragraph 6
     claim: A small range of growth rates needs a steep trade-off (steeper at each of 0.8, 0.5 and 0.3)
     published: true
@@ -204,6 +234,7 @@ claims:
     assumed: the axes of Fig. 4, and that small means under 1
     recorded: agrees
     reason: Above a range of about 1 the trend turns, and the gradient needed goes from −0.20 to −0.23.
+    tests: tradeoff
   - place: Results, paragraph 6
     claim: Varied growth rates with one vulnerability give no persistence
     published: true
@@ -211,6 +242,7 @@ claims:
       all(trait4a("regime", delta_a=0)[1:] == "unbounded")
       and all(trait4c("regime", delta_a=0) == "unbounded")
     recorded: agrees
+    tests: tradeoff
   - place: Results, paragraph 6
     claim: Saturation narrows the stable domain, which is widest at b = 0
     published: true
@@ -228,6 +260,7 @@ claims:
     assumed: &gradients the range of R, and the gradients tried (−0.6 to 3)
     recorded: agrees
     reason: Of ten gradients, 6 persist at D = 0.05 and 0.1, and 8 at 0.3. There is no further gain up to D = 5.
+    tests: inheritance
   - place: Results, paragraph 6
     claim: A larger D can also end persistence
     published: true
@@ -243,6 +276,7 @@ claims:
     reason: >-
       True of falling trade-offs, but gradients of 1 and more keep a stable cycle. Prey fall below
       1e-16 µg a litre on it, which a simulation would take for extinction.
+    tests: inheritance
   - place: Results, paragraph 7; Fig. 5
     claim: The oscillations are damped
     published: true
@@ -251,6 +285,7 @@ claims:
       and ptp(trait5("prey", time="150:200")) < ptp(trait5("prey", time="50:100"))
     assumed: &run D, the start and the range of R
     recorded: agrees
+    tests: stability
   - place: Results, paragraph 7; Fig. 5A
     claim: The least vulnerable prey are commoner at the predator's peak than at its trough
     published: true
@@ -259,6 +294,7 @@ claims:
       > trait5("density", time="20:40", trait=0.85)[argmin(trait5("predator", time="20:40"))]
     assumed: *run
     recorded: agrees
+    tests: mechanism
   - place: Results, paragraph 7; Fig. 5A
     claim: The distribution is more even at the predator's trough than at its peak
     published: true
@@ -267,6 +303,7 @@ claims:
       < std(trait5("density", time="20:40")[argmax(trait5("predator", time="20:40"))])
     assumed: *run
     recorded: agrees
+    tests: mechanism
   # H0 = c·Z/(1 + bZ), where c makes it m/θ = 0.2 at the equilibrium. These compare the mean H/H0.
   - place: Results, paragraph 8; Fig. 5B
     claim: While prey increase, intake is on average above H0, that of the equilibrium distribution
@@ -276,6 +313,7 @@ claims:
       / (0.2 * (1 / trait5_rest("eq_prey") + 0.045)) - 1) * (gradient(trait5("prey", time="20:200")) > 0)) > 0
     assumed: *run
     recorded: agrees
+    tests: mechanism
   - place: Results, paragraph 8; Fig. 5B
     claim: While prey decrease, it is on average below H0
     published: true
@@ -284,6 +322,7 @@ claims:
       / (0.2 * (1 / trait5_rest("eq_prey") + 0.045)) - 1) * (gradient(trait5("prey", time="20:200")) < 0)) < 0
     assumed: *run
     recorded: agrees
+    tests: mechanism
   - place: The model, after Eq. 4
     claim: A parabolic kernel gives a similar diagram
     published: true
@@ -293,12 +332,14 @@ claims:
     assumed: the kernel's formula
     recorded: agrees
     reason: &similar Tried on Fig. 4A's window at D = 0.7. Similar means that the stable domains share over half of their union.
+    tests: robust
   - place: Discussion, paragraph 4
     claim: A trade-off with several peaks and dips can stabilise too
     published: true
     ours: shapes("eig_real", shape="zigzag") < 0
     assumed: the trade-off, a zigzag between 0.3 and 0.9, and D = 1
     recorded: agrees
+    tests: stability
   - place: Discussion, paragraph 4
     claim: Varied vulnerability with one growth rate cannot stabilise
     published: true
@@ -308,6 +349,7 @@ claims:
       With R within 0.0001 of 0.85 and a from 0.3 to 0.9, the leading eigenvalue is −0.0065 a day.
       The author's chapter also finds stability with equal growth rates (its Fig. 7a). Narrowing the
       range at a fixed gradient, as in Fig. 4C, removes the variation in a too, which may be the cause.
+    tests: tradeoff
   - place: Discussion, after Eq. 8
     claim: The equilibrium can be stable with trait diffusion k = 0.5
     published: true
@@ -338,6 +380,7 @@ claims:
     assumed: the weights' formula
     recorded: agrees
     reason: *similar
+    tests: robust
   - place: Discussion, on robustness
     claim: With K = 200 the region of stable equilibria and cycles is much broader (1.5 times or more)
     published: true

@@ -4,6 +4,23 @@ citation: >-
   Morozov (2013), Incorporating complex foraging of zooplankton in models: role of micro- and
   mesoscale processes in macroscale patterns
 
+conclusions:
+  sigmoid:
+    place: Abstract
+    conclusion: >-
+      Grazers that follow their food turn a non-sigmoid local response into a sigmoid one for the whole column.
+    note: With saturation the effect is weak. The light constants are assumed.
+  interference:
+    place: Section 3.2
+    conclusion: That acceleration weakens, and then stops, as the exponent μ grows.
+    note: It weakens but does not stop. Eq. 27 is printed with the wrong sign.
+  persistence:
+    place: Abstract
+    conclusion: Differences in feeding behavior let a population persist under predation in a rich environment.
+  lasting:
+    place: Section 4.2
+    conclusion: The differences must last; if individuals swap them at random, the oscillations grow.
+
 experiments:
   column3a: {config: column-fig3a}
   column3b: {config: column-fig3b}
@@ -83,6 +100,7 @@ claims:
     ours: all(diff(elasticity("response", b=0, mu="0.8,1") / elasticity("target_P")) > 0)
     assumed: &light the light constants
     recorded: agrees
+    tests: sigmoid
   - place: Section 3.2; Fig. 3b
     claim: A saturating local response gives a sigmoid overall one, which accelerates and then slows
     published: true
@@ -92,12 +110,14 @@ claims:
     assumed: *light
     recorded: agrees
     reason: At μ = 1 the effect is weak, with d ln F / d ln⟨P⟩ at most 1.09.
+    tests: sigmoid
   - place: Section 3.2, after Fig. 3
     claim: The acceleration needs little saturation, and is gone at the top of the range of b, 0.2
     published: true
     ours: all(diff(elasticity("response", b=0.2) / elasticity("target_P")) < 0)
     assumed: *light
     recorded: agrees
+    tests: sigmoid
   - place: Section 3.2, after Fig. 3
     claim: The acceleration needs μ ≤ 1
     published: true
@@ -107,12 +127,14 @@ claims:
     reason: >-
       At μ = 1.35, d ln F / d ln⟨P⟩ still reaches 2.3 for b = 0 and 1.03 for b = 0.06. For b = 0 the
       chapter's own series, Eqs. 28 and 29, accelerates at every μ.
+    tests: interference
   - place: Section 3.2, on interference
     claim: A larger μ weakens the acceleration
     published: true
     ours: all(diff(elasticity("response", b=0, target_P=8) / elasticity("response", b=0, target_P=1)) < 0)
     assumed: *light
     recorded: agrees
+    tests: interference
   - place: Section 3.2, on Eq. 27
     claim: With no absorption by water, a large μ (here 3) stops the acceleration
     published: true
@@ -121,6 +143,7 @@ claims:
     reason: >-
       The response is a⟨P⟩·(1 + (γH⟨P⟩)²/(12μ) + …), as in the chapter's Eq. 29, and accelerates for
       every μ. Eq. 27 is printed with the wrong sign, which would reverse the test.
+    tests: interference
   - place: Section 3.2; Fig. 3b
     claim: The overall response can fall slightly below the local one
     published: true
@@ -187,11 +210,13 @@ claims:
     published: true
     ours: equal_cohorts("regime", b=0) == "neutral"
     recorded: agrees
+    tests: persistence
   - place: Section 4.2, paragraph 1
     claim: With any saturation their oscillations grow without limit
     published: true
     ours: all(equal_cohorts("regime")[1:] == "unbounded")
     recorded: agrees
+    tests: persistence
   - place: Section 4.2, paragraph 2; Fig. 7
     claim: There are three regimes, and the domain of cycles is the narrowest
     published: true
@@ -228,6 +253,7 @@ claims:
     published: true
     ours: all((cohorts7a("regime", b=0) == "stable") | (abs(cohorts7a("a_1") - 0.5) < 1e-9))
     recorded: agrees
+    tests: persistence
   - place: Section 4.2, paragraph 3
     claim: Cohorts that keep more of their offspring have a smaller stable domain
     published: true
@@ -299,6 +325,7 @@ claims:
       ptp(cohorts8("prey", structuring="genetic", time="1800:2000"))]) < 0)
     assumed: &start the start, and a_2 = 0.6 where the caption also has 0.5
     recorded: agrees
+    tests: persistence
   - place: Section 4.2; Fig. 8b
     claim: Swapped differences let them grow until prey fall very low (under a thousandth of the start), in all three runs
     published: true
@@ -307,6 +334,7 @@ claims:
       < 0.001 * cohorts8("prey", structuring="temporal", time=0))
     assumed: *start
     recorded: agrees
+    tests: lasting
   - place: Section 4.2, on more cohorts
     claim: Three cohorts give the same three regimes, with stability on both sides of equal attack rates
     published: true
@@ -315,6 +343,7 @@ claims:
       and three_cohorts("regime", a_1=0.1, b=0.005) == "stable" and three_cohorts("regime", a_1=2, b=0.005) == "stable"
     assumed: Fig. 7b with a third cohort of attack rate 0.45
     recorded: agrees
+    tests: persistence
   - place: Section 4.2, on more cohorts
     claim: So do four
     published: true
@@ -323,6 +352,7 @@ claims:
       and four_cohorts("regime", a_1=0.1, b=0.005) == "stable" and four_cohorts("regime", a_1=2, b=0.005) == "stable"
     assumed: Fig. 7b with further cohorts of attack rates 0.45 and 0.55
     recorded: agrees
+    tests: persistence
   - place: Section 4.1, after Eq. 13
     claim: Saturation without the weights gives a similar diagram
     published: true
