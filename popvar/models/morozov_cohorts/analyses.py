@@ -21,9 +21,7 @@ def simulate(block: Block, out: Outputs) -> None:
         swaps = None
         if (interval := part.numbers("swap_interval")).any():
             swaps = Swaps(interval, part.numbers("swap_probability"), part.seeds())
-        by_cohort = report_series(community_of(part), part, own, prey, predator, "Z" in own, swaps)
-        if by_cohort is not None:
-            own["Z"] = by_cohort
+        own["Z"], _ = report_series(community_of(part), part, own, prey, predator, swaps)
 
 
 def equilibrium(block: Block, out: Outputs) -> None:

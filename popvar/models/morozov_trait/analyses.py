@@ -1,6 +1,7 @@
 """The three analyses: put runs on their meshes, and hand them to the predator-prey system."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from popvar.models.morozov_trait import MODEL
 from popvar.models.morozov_trait.density import density_at_rest, density_series
 from popvar.models.morozov_trait.mesh import Mesh
 from popvar.models.morozov_trait.outputs import COARSE, NONPOSITIVE_ATTACK
+from popvar.models.morozov_trait.resolution import REFINEMENTS
 from popvar.models.morozov_trait.shapes import choose_shapes
 from popvar.models.morozov_trait.system import discretise
 from popvar.models.morozov_trait.traits import attack_is_positive, least_attack
@@ -19,33 +21,46 @@ from popvar.models.predator_prey.continuation import trace_window
 from popvar.models.predator_prey.declarations import REGIMES
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.models.window import Trace, Window
-from popvar.numerics.arrays import Ints
+from popvar.numerics.arrays import Ints, Mask
 
 
 def simulate(block: Block, out: Outputs) -> None:
-    for part, into, mesh, community in _on_meshes("simulate", block, out):
-        prey = predator = None
-        if part.setting("Z0") is not None:
-            prey = part.numbers("Z0")[:, None] * (mesh.weights / (mesh.high - mesh.low))
-        if part.setting("F0") is not None:
-            predator = part.numbers("F0")
-        masses = report_series(community, part, into, prey, predator, "density" in out)
-        if masses is not None:
-            into["density"] = density_series(mesh, masses, out.axes["trait"])
+    _on_meshes("simulate", block, out, _simulate)
 
 
 def equilibrium(block: Block, out: Outputs) -> None:
-    for part, into, mesh, community in _on_meshes("equilibrium", block, out):
-        found = report_equilibrium(community, into)
-        _add_scalars(part, mesh, community, found, into)
-        if "density" in out:
-            into["density"] = density_at_rest(part, mesh, community, found.prey, out.axes["trait"])
+    _on_meshes("equilibrium", block, out, _equilibrium)
 
 
 def regime(block: Block, out: Outputs) -> None:
     out.take(np.flatnonzero(~attack_is_positive(block)))["regime"] = REGIMES.index("no_equilibrium")
-    for part, into, mesh, community in _on_meshes("regime", block, out):
-        _add_scalars(part, mesh, community, report_regime(community, into), into)
+    _on_meshes("regime", block, out, _regime)
+
+
+def _simulate(block: Block, mesh: Mesh, community: Community, out: Outputs) -> Mask:
+    prey = predator = None
+    if block.setting("Z0") is not None:
+        prey = block.numbers("Z0")[:, None] * (mesh.weights / (mesh.high - mesh.low))
+    if block.setting("F0") is not None:
+        predator = block.numbers("F0")
+    masses, unresolved = report_series(community, block, out, prey, predator)
+    if "density" in out:
+        out["density"] = density_series(mesh, masses, out.axes["trait"])
+    return unresolved
+
+
+def _equilibrium(block: Block, mesh: Mesh, community: Community, out: Outputs) -> Mask:
+    found = report_equilibrium(community, out)
+    _add_scalars(block, mesh, community, found, out)
+    if "density" in out:
+        out["density"] = density_at_rest(block, mesh, community, found.prey, out.axes["trait"])
+    return np.zeros(block.size, dtype=bool)
+
+
+def _regime(block: Block, mesh: Mesh, community: Community, out: Outputs) -> Mask:
+    found, unresolved = report_regime(community, out)
+    _add_scalars(block, mesh, community, found, out)
+    return unresolved
 
 
 def continuation(window: Window) -> Iterator[Trace]:
@@ -56,7 +71,8 @@ def _communities(block: Block) -> Iterator[tuple[Ints, Community]]:
     if (valid := np.flatnonzero(attack_is_positive(block))).size:
         for rows, shape in choose_shapes(block.take(valid)):
             for batch in batches(len(rows), shape.nodes, shape.nodes):
-                yield valid[rows[batch]], discretise(block.take(valid[rows[batch]]), shape)[1]
+                _, community = discretise(block.take(valid[rows[batch]]), shape)
+                yield valid[rows[batch]], replace(community, resolved=None)
 
 
 def _add_scalars(
@@ -74,24 +90,37 @@ def _add_scalars(
 
 
 def _on_meshes(
-    analysis: str, block: Block, out: Outputs
-) -> Iterator[tuple[Block, Outputs, Mesh, Community]]:
-    """Batches of the runs that can be computed. It sets the model's own statuses as it goes."""
+    analysis: str,
+    block: Block,
+    out: Outputs,
+    compute: Callable[[Block, Mesh, Community, Outputs], Mask],
+) -> None:
+    """`compute` returns the runs whose predator outgrew the mesh, to run again on a finer one.
 
-    def code(status: Status) -> int:
-        return 1 + MODEL.analysis[analysis].statuses.index(status)
+    If there is none, or the config chose the nodes, they are run to their end and marked `coarse`.
+    """
 
-    positive = attack_is_positive(block)
-    out.take(np.flatnonzero(~positive))["status"] = code(NONPOSITIVE_ATTACK)
-    if not (valid := np.flatnonzero(positive)).size:
-        return
+    def mark(rows: Ints, status: Status) -> None:
+        out.take(rows)["status"] = 1 + MODEL.analysis[analysis].statuses.index(status)
+
+    pending = attack_is_positive(block)
+    mark(np.flatnonzero(~pending), NONPOSITIVE_ATTACK)
     times, points = (len(out.axes.get(name, ())) for name in ("time", "trait"))
-    for rows, shape in choose_shapes(block.take(valid)):
-        # In units of the mesh: the series by class, and the density with what interpolates it.
-        samples = times + points + times * points // shape.nodes
-        for batch in batches(len(rows), shape.nodes, samples):
-            part, into = block.take(chosen := valid[rows[batch]]), out.take(chosen)
-            yield part, into, *discretise(part, shape)
-            if shape.coarse:
-                # Any other finding about such a run is as doubtful as its values.
-                into["status"] = code(COARSE)
+    finest = REFINEMENTS if block.setting("nodes") is None else 0
+    for attempt in range(finest + 2):
+        valid, pending = np.flatnonzero(pending), np.zeros(block.size, dtype=bool)
+        if not valid.size:
+            break
+        for rows, shape in choose_shapes(block.take(valid), min(attempt, finest)):
+            # In units of the mesh: the series by class, and the density with what interpolates it.
+            samples = times + points + times * points // shape.nodes
+            for batch in batches(len(rows), shape.nodes, samples):
+                part = block.take(chosen := valid[rows[batch]])
+                mesh, community = discretise(part, shape)
+                if coarse := shape.coarse or attempt > finest:
+                    community = replace(community, resolved=None)
+                out.take(chosen)["status"] = 0
+                pending[chosen] = compute(part, mesh, community, out.take(chosen))
+                if coarse:
+                    # Any other finding about such a run is as doubtful as its values.
+                    mark(chosen, COARSE)

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from popvar.models.block import Block, groups
+from popvar.models.morozov_trait.resolution import layer_poles
 from popvar.models.morozov_trait.traits import attack_zeros, knots, trait_range
 from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.quadrature import convergence_rate
@@ -62,13 +63,13 @@ def corners(block: Block) -> Floats:
     return np.hstack([sources, *(sources + step * reach for step in steps)])
 
 
-def choose_shapes(block: Block) -> Iterator[tuple[Ints, Shape]]:
+def choose_shapes(block: Block, refinement: int = 0) -> Iterator[tuple[Ints, Shape]]:
     """Each shape with the rows that take it. Every row must have a positive attack rate."""
     diffusive = block.numbers("k") > 0
     for rows in _alike(np.column_stack([diffusive, order := _corners_in_use(block)])):
         used = tuple(int(corner) for corner in order[rows[0]] if corner >= 0)
         part = block.take(rows)
-        panels = dict(_panels(part, used))
+        panels = dict(_panels(part, used, refinement))
         counts = np.column_stack(list(panels.values()))
         asked = (
             np.zeros(part.size, int) if part.setting("nodes") is None else part.integers("nodes")
@@ -101,7 +102,7 @@ def _corners_in_use(block: Block) -> Ints:
     return np.where(keep, order, -1)
 
 
-def _panels(block: Block, used: tuple[int, ...]) -> Iterator[tuple[Panel, Ints]]:
+def _panels(block: Block, used: tuple[int, ...], refinement: int) -> Iterator[tuple[Panel, Ints]]:
     """Every panel that some run uses, with each run's count of nodes in it, which may be 0."""
     edges, reach = corners(block)[:, used], block.numbers("D")
     parabolic, diffusive = block.setting("kernel") == "parabolic", block.setting("k") > 0
@@ -129,7 +130,10 @@ def _panels(block: Block, used: tuple[int, ...]) -> Iterator[tuple[Panel, Ints]]
     # give diffusion so many nodes in a panel that rounding error shows.
     widest = 1.001 if parabolic else 14.0 if diffusive else np.inf
     for stretch, (left, right) in enumerate(pairwise(edges.T)):
-        poles = (_poles(block, left, right) - left[:, None]) / (right - left)[:, None]
+        poles = _poles(block, left, right)
+        if refinement:
+            poles = np.column_stack([poles, layer_poles(block, refinement)])
+        poles = (poles - left[:, None]) / (right - left)[:, None]
         widths = (right - left) / reach
         parts = np.maximum(np.ceil(widths / widest), 1).astype(np.int64)
         for rows in groups(parts):

@@ -5,6 +5,7 @@ import numpy as np
 from popvar.models.block import Block
 from popvar.models.morozov_trait.births import offspring_density
 from popvar.models.morozov_trait.mesh import Mesh, build_mesh
+from popvar.models.morozov_trait.resolution import largest_predator
 from popvar.models.morozov_trait.shapes import Shape
 from popvar.models.morozov_trait.traits import attack
 from popvar.models.predator_prey.community import Community
@@ -31,4 +32,5 @@ def discretise(block: Block, shape: Shape) -> tuple[Mesh, Community]:
         mortality=block.numbers("m"),
         crowding=np.zeros(block.size) if block.setting("K") is None else 1 / block.numbers("K"),
         mixing=mixing,
+        resolved=largest_predator(block, mesh.nodes, rates),
     )

@@ -46,10 +46,19 @@ def attack_is_positive(block: Block) -> Mask:
     return rates.min(axis=1) > LEAST_ATTACK * np.abs(rates).max(axis=1)
 
 
-def least_attack(block: Block) -> Floats:
+def refuges(block: Block) -> Floats:
+    """(runs, any number): the growth rates at which a(R) is least, or nearly; some are repeated."""
     low, high = trait_range(block)
     bends = np.clip(knots(block), low[:, None], high[:, None])
-    return attack(block, np.column_stack([low, (low + high) / 2, high, bends])).min(axis=1)
+    places = np.column_stack([low, (low + high) / 2, high, bends])
+    rates = attack(block, places)
+    least = np.take_along_axis(places, rates.argmin(axis=1, keepdims=True), axis=1)
+    excess = rates - rates.min(axis=1, keepdims=True)
+    return np.where(excess < 0.05 * excess.max(axis=1, keepdims=True), places, least)
+
+
+def least_attack(block: Block) -> Floats:
+    return attack(block, refuges(block)).min(axis=1)
 
 
 def attack_zeros(block: Block, left: Floats, right: Floats) -> Array:

@@ -12,7 +12,7 @@ from popvar.models.predator_prey.equilibrium import (
 )
 from popvar.models.predator_prey.regime import classify
 from popvar.models.predator_prey.series import Swaps, simulate
-from popvar.numerics.arrays import Floats
+from popvar.numerics.arrays import Floats, Mask
 from popvar.numerics.ode.flow import Ending, new_clocks
 
 PUSH = 1.05
@@ -31,13 +31,15 @@ def report_equilibrium(community: Community, out: Outputs) -> Equilibrium:
     return equilibrium
 
 
-def report_regime(community: Community, out: Outputs) -> Equilibrium:
-    equilibrium = _report_scalars(community, out)
+def report_regime(community: Community, out: Outputs) -> tuple[Equilibrium, Mask]:
+    """Also returns the cells that need more classes."""
+    equilibrium, unresolved = _report_scalars(community, out), np.zeros(community.cells, dtype=bool)
     if any(output.name in out for output in declared.REGIME):
         fates = classify(community, equilibrium)
         for output in declared.REGIME:
             out[output.name] = getattr(fates, output.name)
-    return equilibrium
+        unresolved = fates.unresolved
+    return equilibrium, unresolved
 
 
 def _report_scalars(community: Community, out: Outputs) -> Equilibrium:
@@ -53,12 +55,11 @@ def report_series(
     out: Outputs,
     prey: Floats | None,
     predator: Floats | None,
-    by_class: bool,
     swaps: Swaps | None = None,
-) -> Floats | None:
+) -> tuple[Floats, Mask]:
     """Start from `prey` and `predator`; where None, from the equilibrium with 5% more prey.
 
-    Returns prey by time and class if `by_class`.
+    Returns prey by time and class, and the cells that need more classes.
     """
     if prey is None or predator is None:
         resting_prey, resting_predator = equilibrium_densities(community)
@@ -72,9 +73,10 @@ def report_series(
 
     no_start = 1 + declared.SIMULATE_STATUSES.index(declared.NO_START)
     status = np.where(starts, _STATUS_OF_ENDING[clocks["ending"]], no_start)
+    unresolved = (clocks["ending"] == Ending.ABOVE) & (states[:, -1] > community.largest_predator)
     states[status != 0] = np.nan
     out["status"] = status
     out["final_prey"], out["final_predator"] = states[:, :-1].sum(axis=1), states[:, -1]
     out["prey"], out["predator"] = samples[..., :-1].sum(axis=2), samples[..., -1]
     out["intake"] = intake
-    return samples[..., :-1] if by_class else None
+    return samples[..., :-1], unresolved

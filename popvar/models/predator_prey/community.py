@@ -28,6 +28,8 @@ class Community:
     """1/K, or 0 without a carrying capacity."""
     mixing: Floats | None = None
     """L, (cells or 1, n, n), whose columns sum to 0."""
+    resolved: Floats | None = None
+    """(cells,): if the classes stand for a continuum, the predator up to which they are enough."""
 
     @property
     def cells(self) -> int:
@@ -36,6 +38,10 @@ class Community:
     @property
     def classes(self) -> int:
         return self.attack.shape[1]
+
+    @property
+    def largest_predator(self) -> Floats:
+        return np.full(self.cells, np.inf) if self.resolved is None else self.resolved
 
     def take(self, rows: Ints) -> "Community":
         def taken(name: str) -> Floats | None:

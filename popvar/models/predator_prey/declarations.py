@@ -43,12 +43,18 @@ EQUILIBRIUM = (
     Output("eig_real", "d-1", "real part of the leading eigenvalue"),
     Output("eig_imag", "d-1", "size of the leading eigenvalue's imaginary part"),
 )
-REGIMES = ("stable", "neutral", "cycle", "unbounded", "no_equilibrium", "undecided")
+# Result files store a regime as its place in this list, so new ones go last.
+REGIMES = (
+    *("stable", "neutral", "cycle", "unbounded", "no_equilibrium", "undecided"),
+    *("chaos", "quasiperiodic"),
+)
 REGIME = (
     Output("regime", "", "fate of a small push off the equilibrium", categories=REGIMES),
-    Output("period", "d", "period of the stable cycle"),
-    Output("prey_min", BIOMASS, "least total prey on the stable cycle"),
-    Output("prey_max", BIOMASS, "most total prey on the stable cycle"),
+    Output("period", "d", "least period of the stable cycle"),
+    Output("prey_min", BIOMASS, "least total prey on the cycle, or seen in irregular motion"),
+    Output("prey_max", BIOMASS, "most total prey on the cycle, or seen in irregular motion"),
+    Output("peaks", "1", "peaks of total prey in a period"),
+    Output("lyapunov", "d-1", "largest Lyapunov exponent of the attractor"),
 )
 
 NO_EQUILIBRIUM = Status(

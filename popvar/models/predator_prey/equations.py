@@ -11,8 +11,6 @@ from popvar.numerics.simd.jit import inline
 from popvar.numerics.simd.lanes import Lanes, Rows, broadcast, exp, less_product, rows_from
 
 CEILING = 1e100
-# Without a carrying capacity, an orbit that passes these multiples of the equilibrium is unbounded.
-PREY_CEILING, PREDATOR_CEILING = 1e30, 200.0
 
 # A cell's parameters: these, then a and b·s for each class, then the matrices that are its own.
 EFFICIENCY, MORTALITY, CROWDING, PREY_UNIT, PREDATOR_UNIT, ATTACK = range(6)
@@ -242,7 +240,9 @@ def density_flow(community: Community) -> Flow:
         community = replace(community, births=community.births + community.mixing, mixing=None)
     rhs = TWO_DENSITIES if n == 2 and not crowded else IN_DENSITIES
     shared, parameters = _constants(community, ones, ones)
-    limits = np.zeros(n + 1), np.full(n + 1, CEILING), (n, n + 1)
+    ceilings = np.full((community.cells, n + 1), CEILING)
+    ceilings[:, n] = np.minimum(community.largest_predator, CEILING)
+    limits = np.zeros(n + 1), ceilings, (n, n + 1)
     return Flow(rhs, lambda: DENSITY_JACOBIAN, shared, parameters, *limits, dense=True)
 
 
@@ -250,13 +250,28 @@ def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     """Total prey and predator are logarithms of their ratios to `prey` and `predator`."""
     n = community.classes
     shared, parameters = _constants(community, prey, predator)
-    offsets, ceilings = np.ones(n + 2), np.full(n + 2, np.inf)
+    offsets, ceilings = np.ones(n + 2), np.full((community.cells, n + 2), np.inf)
     # A rare class may be the one that breeds. Negative weights and diffusion blur rare classes.
     offsets[:n] = 1e-100 if community.mixing is None and community.births.min() >= 0 else 1e-4
-    if not community.crowding.any():
-        ceilings[n:] = np.log([PREY_CEILING, PREDATOR_CEILING])
+    ceilings[:, n] = np.log(np.maximum(_point_of_no_return(community) / prey, 30))
+    ceilings[:, n + 1] = np.log(community.largest_predator / predator)
     functions = IN_LOGARITHMS, lambda: LOG_JACOBIAN
     return Flow(*functions, shared, parameters, offsets, ceilings, dense=True)
+
+
+def _point_of_no_return(community: Community) -> Floats:
+    """The total prey after which each outbreak is larger than the last; inf with a capacity.
+
+    After a peak Z ≫ r/(ω·a) the predator is so rare that, once saturated, it needs long to catch
+    up. Prey meanwhile grow from 1/(b·s) by at least exp(b·Z/contrast), which soon exceeds Z.
+    With next to no saturation, outbreaks grow or shrink by a constant factor.
+    """
+    c, least = community, community.attack.min(axis=1)
+    contrast = (c.attack / c.weights).max(axis=1) / least
+    with np.errstate(divide="ignore"):
+        sating = (5 + 1.5 * np.log(contrast * c.weights.max(axis=1))) * contrast / c.saturation
+    unit = (c.births.sum(axis=1).max(axis=1) + c.mortality) / (c.efficiency * least)
+    return np.where(c.crowding > 0, np.inf, np.clip(sating, 30 * unit, 1e7 * unit))
 
 
 def _constants(community: Community, prey: Floats, predator: Floats) -> tuple[Floats, Floats]:

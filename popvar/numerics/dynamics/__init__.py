@@ -1,0 +1,1 @@
+"""Equilibria, attractors, multipliers and Lyapunov exponents, of any flow or map."""
