@@ -20,7 +20,12 @@ def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> tuple[Expr, ...]:
 def _along(roots: Sequence[Expr], nodes: list[Expr], name: str) -> tuple[Expr, ...]:
     slopes = {symbol(name): ONE}
     for node in nodes:
-        if node.args and name in node.symbols:
+        if name not in node.symbols or not node.args:
+            continue
+        # Most of a large model's nodes are the links of long sums.
+        if node.op in ("add", "sub") and node.args[1] not in slopes:
+            slopes[node] = slopes[node.args[0]]
+        else:
             slopes[node] = _chain_rule(node, *(slopes.get(arg, ZERO) for arg in node.args))
     return tuple(slopes.get(root, ZERO) for root in roots)
 

@@ -3,11 +3,13 @@
 The text that LLVM gets holds only row numbers and the bits of constants, and none of the user's.
 """
 
+import ctypes
 import struct
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cache
+from itertools import count
 
-from popvar.language.graph import DRAWS, ZERO, Expr, symbol, through_rows, walk
+from popvar.language.graph import DRAWS, ZERO, Expr, rewrite, symbol, through_rows, walk
 from popvar.numerics.simd.assembler import ENTRY, assemble
 from popvar.numerics.simd.functions import address_of
 from popvar.numerics.simd.lanes import WIDTH
@@ -25,6 +27,11 @@ _DECLARATIONS = [
 ]
 _MOST_MULTIPLIED = 32
 _MOST_ZEROS_STORED = 32
+_ROW_BYTES = 8 * WIDTH
+_PIECE = 200
+"""Nodes in one function. LLVM's time grows faster than a function's length."""
+_MOST_OPTIMISED = 25
+"""More pieces than this are compiled in half the time, and run about a fifth slower."""
 
 
 @cache
@@ -39,39 +46,88 @@ def compile_rows(
     It reads `variables` from the state, takes any node among `columns` from the cell's parameters
     in place of computing it, and finds `tables` in the shared numbers.
     """
-    body = Body(tables)
-    body.sources |= {node: ("%values", row) for row, node in enumerate(columns) if node}
-    body.sources |= {symbol(name): ("%state", row) for row, name in enumerate(variables)}
-    is_sparse = roots.count(ZERO) > _MOST_ZEROS_STORED
-    if is_sparse:
-        size = 8 * WIDTH * len(roots)
-        body.lines.append(f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {size}, i1 false)")
+    sources = {node: ("%values", row) for row, node in enumerate(columns) if node}
+    sources |= {symbol(name): ("%state", row) for row, name in enumerate(variables)}
+    if tables:
+        roots = rewrite(roots, lambda x: through_rows(x, *x.args) if x.op == "table" and x not in sources else x)
+    rows: dict[Expr, list[int]] = {}
     for row, root in enumerate(roots):
-        if not (is_sparse and root is ZERO):
-            body.store(body.value(root), "%out", row)
-    return body.assembled("i64 %size, ptr %shared, ptr %values, ptr %state, ptr noalias %out")
+        rows.setdefault(root, []).append(row)
+    entry = []
+    if len(rows.get(ZERO, ())) > _MOST_ZEROS_STORED:
+        del rows[ZERO]
+        entry.append(f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {_ROW_BYTES * len(roots)}, i1 false)")
+
+    nodes = [node for node in walk(rows, sources) if node.args]
+    nodes += [root for root in rows if not root.args or root in sources]
+    pieces = [nodes[first : first + _PIECE] for first in range(0, len(nodes), _PIECE)]
+    kept, scratch_rows = _scratch_rows(pieces, sources)
+    bodies = []
+    for piece in pieces:
+        body = _Body(sources, tables)
+        for node in piece:
+            value = body.value(node)
+            for row in rows.get(node, ()):
+                body.store(value, "%out", row)
+            if node in kept:
+                body.store(value, "%scratch", kept[node])
+                sources[node] = ("%scratch", kept[node])
+        bodies.append(body.lines)
+    return assemble(_module(entry, bodies, scratch_rows))
+
+
+def _scratch_rows(pieces: list[list[Expr]], sources: Container[Expr]) -> tuple[dict[Expr, int], int]:
+    """A row for each node that a later piece needs, and the number of rows. They are reused."""
+    last_use = {arg: index for index, piece in enumerate(pieces) for node in piece for arg in node.args}
+    kept: dict[Expr, int] = {}
+    released: list[list[int]] = [[] for _ in pieces]
+    free: list[int] = []
+    fresh = count()
+    for index, piece in enumerate(pieces):
+        for node in piece:
+            if node.args and node not in sources and last_use.get(node, 0) > index:
+                kept[node] = free.pop() if free else next(fresh)
+                released[last_use[node]].append(kept[node])
+        free += released[index]
+    return kept, next(fresh)
+
+
+def _module(entry: list[str], bodies: list[list[str]], scratch_rows: int) -> str:
+    def function(head: str, lines: list[str], attributes: str = "") -> list[str]:
+        return [f"define {head} nounwind alignstack(64) {attributes} {{", *lines, "ret void", "}"]
+
+    pointers = "ptr %shared, ptr %values, ptr %state, ptr noalias %out"
+    functions = []
+    if len(bodies) == 1:
+        entry = entry + bodies[0]
+    else:
+        # From the heap, since a thread's stack may be small.
+        allocate, free = (
+            f"inttoptr (i64 {ctypes.cast(routine, ctypes.c_void_p).value} to ptr)"
+            for routine in (ctypes.pythonapi.PyMem_RawMalloc, ctypes.pythonapi.PyMem_RawFree)
+        )
+        entry = [*entry, f"%scratch = call ptr {allocate}(i64 {_ROW_BYTES * scratch_rows})"]
+        for index, lines in enumerate(bodies):
+            piece = f"void @piece{index}({pointers}, ptr noalias %scratch)"
+            functions += function(f"internal {piece}", lines, "noinline optnone" * (len(bodies) > _MOST_OPTIMISED))
+            entry.append(f"call {piece}")
+        entry.append(f"call void {free}(ptr %scratch)")
+    return "\n".join([*_DECLARATIONS, *functions, *function(f"void {ENTRY}(i64 %size, {pointers})", entry)])
 
 
 def number(value: float) -> str:
     return f"splat (double 0x{struct.pack('>d', value).hex()})"
 
 
-class Body:
+class _Body:
     """The instructions of one function."""
 
-    def __init__(self, tables: Sequence[str]) -> None:
+    def __init__(self, sources: Mapping[Expr, tuple[str, int]], tables: Sequence[str]) -> None:
+        self.sources = sources
+        """The nodes that are read from memory: a pointer and a row."""
         self.tables = tables
         self.lines = [f"%arguments = alloca {LANES}, i32 6, align 64"]
-        self.sources: dict[Expr, tuple[str, int]] = {}
-        """The nodes that are read from memory: a pointer and a row."""
         self.registers: dict[Expr, str] = {}
-
-    def __contains__(self, node: object) -> bool:
-        return node in self.registers or node in self.sources
-
-    def assembled(self, parameters: str) -> int:
-        head = f"define void {ENTRY}({parameters}) nounwind {{"
-        return assemble("\n".join([*_DECLARATIONS, head, *self.lines, "ret void", "}"]))
 
     def add(self, instruction: str) -> str:
         register = f"%r{len(self.lines)}"
@@ -80,23 +136,22 @@ class Body:
 
     def load(self, pointer: str, row: int) -> str:
         place = self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row}")
-        return self.add(f"load {LANES}, ptr {place}, align 64")
+        return self.add(f"load {LANES}, ptr {place}, align 8")
 
     def store(self, value: str, pointer: str, row: int) -> None:
         place = self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row}")
-        self.lines.append(f"store {LANES} {value}, ptr {place}, align 64")
+        self.lines.append(f"store {LANES} {value}, ptr {place}, align 8")
 
     def arithmetic(self, op: str, a: str, b: str) -> str:
         return self.add(f"{_INSTRUCTIONS[op]} contract {LANES} {a}, {b}")
 
-    def value(self, root: Expr) -> str:
-        for node in walk([root], self):
-            self.registers[node] = self._compute(node, *map(self._operand, node.args))
-        return self._operand(root)
-
-    def _operand(self, node: Expr) -> str:
+    def value(self, node: Expr) -> str:
+        """Its arguments are leaves, or in memory, or computed already."""
         if node not in self.registers:
-            self.registers[node] = self.load(*self.sources[node])
+            if node in self.sources:
+                self.registers[node] = self.load(*self.sources[node])
+            else:
+                self.registers[node] = self._compute(node, *map(self.value, node.args))
         return self.registers[node]
 
     def _select(self, comparison: str, a: str, b: str, chosen: str, otherwise: str) -> str:
@@ -147,15 +202,13 @@ class Body:
                 return self._select("oeq", a, zero, finite, b)
             case "pow" if node.args[1].op == "constant":
                 return self._constant_power(a, node.args[1].label)
-            case "table":
-                return self.value(through_rows(node, *node.args))
             case "row":
                 return self._call(
                     "row", a, number(self.tables.index(node.label[0])), number(node.label[1])
                 )
             case op if op in DRAWS:
                 return self._call(
-                    op, *map(self._operand, SEED), number(node.label), a, b, c or zero
+                    op, *map(self.value, SEED), number(node.label), a, b, c or zero
                 )
         return self._call(node.op, *(a, b)[: len(node.args)])
 
