@@ -80,6 +80,10 @@ class System:
         self._each(note)
         return tuple(found)
 
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        return frozenset().union(*(expression.symbols for expression in self.expressions))
+
     def transformed(self, transform: Callable[[Sequence[Expr]], Sequence[Expr]]) -> "System":
         """With all its expressions changed by one call, which keeps their number and order."""
         changed = iter(transform(self.expressions))

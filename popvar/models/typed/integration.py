@@ -22,7 +22,7 @@ HUGE = 1e100
 """A run that stalls with a state or a rate this large is about to overflow."""
 
 
-def follow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
+def follow_flow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
     """The states at the end, those at the `times`, and each run's status."""
     numbers, size = batch.binding.numbers, len(batch.system.states)
     flow, too_many = batch.own_flow(0.0, numbers["t_end"])

@@ -26,7 +26,7 @@ from popvar.numerics.simd.lanes import (
 DONE, LAST, COUNTERS = range(3)
 
 
-def follow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
+def follow_map(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
     """The states at the end, those at the steps `times`, and each run's status."""
     system, size = batch.system, len(batch.system.states)
     states = batch.starts()

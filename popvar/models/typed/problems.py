@@ -29,6 +29,9 @@ def simulation_problems(system: System, block: Block) -> Iterator[Problem]:
 
 def common_problems(system: System, block: Block) -> Iterator[Problem]:
     """Of every analysis."""
+    if block.setting(PERIOD) is None and PERIOD in system.symbols:
+        yield Problem((PERIOD,), f"the model uses {PERIOD}, which has no value; give it one")
+        return
     for name, rows in series_in(block).items():
         span = rows[-1, 0] - rows[0, 0]
         if block.setting(PERIOD) and span > (period := block.numbers(PERIOD).min()) * (1 + 1e-12):

@@ -4,17 +4,24 @@ import numpy as np
 
 from popvar.language.system import System
 from popvar.models.block import Block, Outputs
-from popvar.models.typed.batch import batches
+from popvar.models.typed.batch import Batch, batches
 from popvar.models.typed.declarations import STEP, TIME
+from popvar.numerics.arrays import Array, Floats
+
+
+def follow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
+    """The states at the end, those at the `times`, and each run's status."""
+    # A map need not wait for the integrator to load, nor a flow for the iteration.
+    if batch.system.is_map:
+        from popvar.models.typed.iteration import follow_map
+
+        return follow_map(batch, times)
+    from popvar.models.typed.integration import follow_flow
+
+    return follow_flow(batch, times)
 
 
 def simulate(system: System, block: Block, out: Outputs) -> None:
-    # A map need not wait for the integrator to load, nor a flow for the iteration.
-    if system.is_map:
-        from popvar.models.typed.iteration import follow
-    else:
-        from popvar.models.typed.integration import follow
-
     times = out.axes.get((STEP if system.is_map else TIME).name, np.empty(0)).astype(float)
     for rows, batch in batches(system, block):
         own, outputs = out.take(rows), batch.system.outputs

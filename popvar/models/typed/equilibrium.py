@@ -1,0 +1,116 @@
+"""The `equilibrium` analysis."""
+
+from itertools import product
+
+import numpy as np
+
+from popvar.language.system import System
+from popvar.models.block import Block, Outputs
+from popvar.models.contract import Status
+from popvar.models.typed import declarations as declared
+from popvar.models.typed.batch import Batch, batches
+from popvar.models.typed.simulate import follow
+from popvar.numerics.arrays import Array, Floats, Mask
+from popvar.numerics.dynamics.conservation import conservation_laws
+from popvar.numerics.dynamics.equilibrium_search import find_equilibria
+
+MOST_FOR_ALL_FACES = 8
+"""Up to this many densities, every choice of absent ones is searched."""
+MOST_FOR_NEAR_FACES = 24
+MOST_UNAIDED = 3
+"""With more states than this, a simulation also shows where to look."""
+
+
+def equilibrium(system: System, block: Block, out: Outputs) -> None:
+    for rows, batch in batches(system, block):
+        _report(batch, out.take(rows))
+
+
+@np.errstate(all="ignore")
+def _report(batch: Batch, out: Outputs) -> None:
+    system, starts = batch.system, batch.starts()
+    flow, _ = batch.own_flow()
+    largest = abs(starts).max(axis=1, keepdims=True)
+    scales = np.where(starts != 0, abs(starts), np.where(largest > 0, largest, 1.0))
+    laws = conservation_laws(flow, scales, system.is_map)
+    totals = (laws * starts[:, None]).sum(axis=2)
+    centres = np.where(batch.densities, scales, starts)[:, None] * _faces(batch.densities)
+    if len(system.states) > MOST_UNAIDED:
+        centres = np.concatenate([_simulated(batch), centres], axis=1)
+    found = find_equilibria(flow, centres, scales, laws, totals, system.is_map)
+    cells = found.cells
+    states = np.where(
+        ~batch.densities & (abs(found.states) < 1e-13 * scales[cells]), 0, found.states
+    )
+
+    present, most = (states != 0).sum(axis=1), np.zeros(batch.size, dtype=np.int64)
+    np.maximum.at(most, cells, present)
+    rivals = np.flatnonzero(present == most[cells])
+    # Where a rate is not smooth, the flow's own Jacobian has been made finite.
+    exact = batch.flow(batch.program(system.rates, system.states))
+    leading = _leading(
+        exact.jacobians(states[rivals], cells[rivals]), laws[cells[rivals]], system.is_map
+    )
+    order = np.lexsort((abs(leading) if system.is_map else leading.real, cells[rivals]))
+    runs, firsts = np.unique(cells[rivals][order], return_index=True)
+    best, leading = rivals[order[firsts]], leading[order[firsts]]
+
+    out["equilibria"] = np.bincount(cells, np.where(found.isolated, 1, np.inf), batch.size)
+    out["status"] = np.full(batch.size, _code(declared.NO_EQUILIBRIUM))
+    own = out.take(runs)
+    own["status"] = np.where(found.isolated[best], 0, _code(declared.NOT_ISOLATED))
+    own["eig_real"], own["eig_imag"] = leading.real, abs(leading.imag)
+    values = states[best]
+    if system.outputs:
+        more = batch.take(runs).evaluate(list(system.outputs.values()), values[:, None], np.nan)
+        values = np.hstack([values, more[:, 0]])
+    for name, column in zip(declared.quantities(system), values.T, strict=True):
+        own[f"eq_{name}"] = column
+
+
+def _code(status: Status) -> int:
+    return 1 + declared.EQUILIBRIUM_STATUSES.index(status)
+
+
+def _faces(densities: Mask) -> Floats:
+    """A row for each face to search, with 0 for the absent densities and 1 elsewhere."""
+    count = densities.sum()
+    if count <= MOST_FOR_ALL_FACES:
+        own = np.array(list(product((1.0, 0.0), repeat=count)))
+    else:
+        # All, none and each alone; then all but one, and a chain that is cut at either end.
+        kinds = [np.ones((1, count)), np.zeros((1, count)), np.eye(count)]
+        if count <= MOST_FOR_NEAR_FACES:
+            kinds += [1 - np.eye(count), np.tri(count)[1:-2], np.tri(count).T[2:-1]]
+        own = np.vstack(kinds)
+    faces = np.ones((len(own), len(densities)))
+    faces[:, densities] = own
+    return faces
+
+
+def _simulated(batch: Batch) -> Floats:
+    """(runs, 3, states): where the start leads, less the densities that have fallen far."""
+    is_map = batch.system.is_map
+    length = {"steps": 1000.0} if is_map else {"t_end": 1e4, "max_steps": 5000.0}
+    brief = batch.with_numbers({name: np.full(batch.size, value) for name, value in length.items()})
+    times = np.arange(1001.0) if is_map else np.geomspace(1e-4, 1e4, 200)
+    samples = np.concatenate([batch.starts()[:, None], follow(brief, times)[1]], axis=1)
+    reached = (~np.isnan(samples[..., 0])).cumsum(axis=1)
+    recent = (reached > reached[:, -1:] - 12)[..., None] & ~np.isnan(samples)
+    means = np.where(recent, samples, 0).sum(axis=1) / recent.sum(axis=1)
+    floors = np.fmax.reduce(samples, axis=1)[:, None] * np.array([[1e-3], [1e-6], [1e-12]])
+    return np.where(batch.densities & (means[:, None] < floors), 0, means[:, None])
+
+
+def _leading(jacobians: Floats, laws: Floats, is_map: bool) -> Array:
+    """The eigenvalue that decides stability, leaving out those of the conserved sums."""
+    size = jacobians.shape[1]
+    shift = np.where(is_map, 1.0, 1 + 2 * abs(jacobians).sum(axis=2).max(axis=1))
+    matrices = jacobians - shift[:, None, None] * (laws.mT @ laws)
+    valid = np.isfinite(matrices).all(axis=(1, 2)) & (laws.any(axis=2).sum(axis=1) < size)
+    values = np.linalg.eigvals(matrices[valid]).astype(complex)
+    leading = np.full(len(matrices), complex(np.nan, np.nan))
+    leading[valid] = values[
+        np.arange(len(values)), (abs(values) if is_map else values.real).argmax(axis=1)
+    ]
+    return leading
