@@ -21,6 +21,12 @@ def shipped_names() -> Iterable[str]:
     return shipped_configs()
 
 
+def starter_names() -> Iterable[str]:
+    from popvar.experiment.starters import STARTERS
+
+    return STARTERS
+
+
 def config_names() -> Iterable[str]:
     # A shell offers files only where we offer nothing, so a shipped name would hide these.
     nearby = sorted(path.name for ending in ("yaml", "yml") for path in Path().glob(f"*.{ending}"))

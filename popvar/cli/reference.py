@@ -9,7 +9,7 @@ from popvar.experiment.loading import read_config
 from popvar.experiment.model_sources import shipped_configs, shipped_examples
 from popvar.inputs.mistakes import Mistakes
 from popvar.inputs.yaml_io import flow_text
-from popvar.models.contract import Model, Output
+from popvar.models.contract import Model, Output, Parameter
 from popvar.models.registry import MODELS
 
 
@@ -36,16 +36,9 @@ def model_reference(model: Model) -> str:
     for heading, understood in model.text.sections.items() if model.text else ():
         lines += ["", heading, *(f"  {line}" for line in understood)]
     lines += ["", "Parameters"]
-    lines += _entries(
-        [
-            (
-                p.name,
-                f"{p.meaning}{_unit(p.unit)}{f' (in the paper: {p.symbol})' if p.symbol else ''}. "
-                f"Default {flow_text(p.default)}; takes {p.kind.expected}.",
-            )
-            for p in model.parameters
-        ]
-    )
+    lines += _entries([(p.name, _described(p, brief=bool(model.text))) for p in model.parameters])
+    if model.text:
+        lines.append("  Each of the model's own also takes [time, value] rows, or their CSV file.")
     for analysis in model.analyses:
         lines += ["", f"Analysis {analysis.name}: {analysis.meaning}"]
         outputs = []
@@ -55,6 +48,21 @@ def model_reference(model: Model) -> str:
             outputs.append((output.name, text))
         lines += _entries(outputs + [(f"  {s.name}", s.meaning) for s in analysis.statuses])
     return "\n".join(lines) + "\n"
+
+
+def _described(parameter: Parameter, brief: bool) -> str:
+    meaning = parameter.meaning if parameter.meaning != parameter.name else ""
+    symbol = f" (in the paper: {parameter.symbol})" if parameter.symbol else ""
+    default, takes = flow_text(parameter.default), parameter.kind.expected
+    if brief and parameter.kind.columns:
+        takes = parameter.kind.columns["value"].expected
+        default = (
+            f"a table of {len(rows):,} rows"
+            if isinstance(rows := parameter.default, tuple)
+            else default
+        )
+    heading = f"{meaning}{_unit(parameter.unit)}{symbol}".strip()
+    return f"{heading}{'. ' * bool(heading)}Default {default}; takes {takes}."
 
 
 def reference_page() -> str:

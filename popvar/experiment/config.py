@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import combinations
 
+import numpy as np
+
 from popvar.experiment.axes import Axis, read_axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
@@ -17,7 +19,9 @@ from popvar.experiment.window_axes import read_window_axis, wrong_axis_count
 from popvar.inputs.mistakes import InputError, Mistakes, Place, suggest
 from popvar.inputs.nodes import Node, refuse_unknown
 from popvar.language.read import SECTIONS
+from popvar.language.tokens import normal
 from popvar.models import kinds
+from popvar.models.block import Block
 from popvar.models.contract import Analysis, Model, Output
 from popvar.models.kinds import Value
 from popvar.models.registry import MODELS
@@ -43,7 +47,7 @@ def build_experiment(
     added_axes: Mapping[str, Node] | None = None,
     usual_analysis: str | None = None,
 ) -> Experiment:
-    """`usual_analysis` is taken if the model has it and nothing names another."""
+    """`usual_analysis` is taken if it suits the model and nothing names another."""
     if root.value is None:
         raise root.place.error("the config is empty; `popvar init MODEL` prints one to start from")
     top = root.entries("the config")
@@ -53,10 +57,8 @@ def build_experiment(
         with mistakes.collect():
             settings[key] = checked(key, SETTINGS[key][0], top[key])
     model = read_config_model(name, top, root.place, mistakes)
-    if usual_analysis in model.analysis:
-        top.setdefault("analysis", Node(usual_analysis, root.place))
-    analysis, outputs = _read_analysis(model, top, mistakes)
-    owners = _owners_of_names(analysis, top["model"].place, mistakes)
+    if "analysis" in top:
+        _refuse_untraceable(model, top["analysis"], mistakes)
     for key in (key for key in OVERRIDABLE if key in overrides and key in model.parameter):
         problem = f"{key} is both a setting of the config and a parameter of {model.name}"
         mistakes.add(overrides[key].place.error(f"{problem}; set either one in the config itself"))
@@ -64,13 +66,17 @@ def build_experiment(
     sections: dict[str, dict[str, Node]] = {"params": {}, "sweep": {}}
     for key in (key for key in sections if key in top):
         with mistakes.collect():
-            sections[key] = top[key].entries(key)
-    changes = {key: node for key, node in overrides.items() if key not in OVERRIDABLE}
+            sections[key] = _composed(top[key].entries(key))
+    changes = _composed({key: node for key, node in overrides.items() if key not in OVERRIDABLE})
     sweep, changes = fix_swept(model, sections["sweep"], changes, mistakes)
-    sweep |= checked_additions(model, added_axes or {}, overrides, mistakes)
+    sweep |= checked_additions(model, _composed(added_axes or {}), overrides, mistakes)
     replace_dates(model, sections["params"], changes, sweep, mistakes)
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
+    if usual_analysis in model.analysis and _suits(model.analysis[usual_analysis], params):
+        top.setdefault("analysis", Node(usual_analysis, root.place))
+    analysis, outputs = _read_analysis(model, top, mistakes)
+    owners = _owners_of_names(analysis, top["model"].place, mistakes)
     axes = _read_axes(model, analysis, owners, params, sweep, mistakes)
     if analysis.traces and len(sweep) not in (1, 2):
         mistakes.add(wrong_axis_count(sweep, Place(root.place.source)))
@@ -97,6 +103,7 @@ def build_experiment(
     places |= {target.parameter: axis.place for axis in axes for target in axis.targets}
     surveyor = partial(survey, analysis, outputs, grid, places, Place(root.place.source))
     description = top["description"].text() if "description" in top else ""
+    description = description or (model.summary if model.text else "")
     experiment = Experiment(name, description, model, analysis, grid, outputs, surveyor, plot)
     # For all but a large grid this is the whole check.
     _ = experiment.sampled().survey
@@ -125,12 +132,21 @@ def read_config_model(name: str, top: dict[str, Node], place: Place, mistakes: M
     return model
 
 
+def _composed(entries: Mapping[str, Node]) -> dict[str, Node]:
+    """An accented letter in a name may have been typed as one character or as two."""
+    return {normal(key): node for key, node in entries.items()}
+
+
+def _suits(analysis: Analysis, params: Mapping[str, Value]) -> bool:
+    """False if it refuses the model itself, as `regime` does a random one, and blames no value."""
+    block = Block(1, params, {}, lambda: np.zeros(1, np.uint64))
+    return all(problem.parameters for problem in analysis.check(block))
+
+
 def _read_analysis(
     model: Model, top: Mapping[str, Node], mistakes: Mistakes
 ) -> tuple[Analysis, tuple[Output, ...]]:
     analysis, outputs = model.analyses[0], model.analyses[0].outputs
-    if "analysis" in top:
-        _refuse_untraceable(model, top["analysis"], mistakes)
     with mistakes.collect():
         if "analysis" in top:
             name = checked("analysis", kinds.choice(*model.analysis), top["analysis"])
@@ -175,15 +191,12 @@ def _owners_of_names(analysis: Analysis, place: Place, mistakes: Mistakes) -> di
     for output in analysis.outputs:
         owners |= {d.name: f"the dimension {d.name}" for d in output.dimensions}
     for output in analysis.outputs:
-        own = (
-            f"the output {output.name}" if output.meaning == output.name else f"“{output.meaning}”"
-        )
-        if output.name in owners:
-            problem = (
-                f"{own} and {owners[output.name]} would both be {output.name} in the result file"
-            )
+        name = output.name
+        own = f"the model's own {name}" if output.meaning == name else f"“{output.meaning}”"
+        if name in owners:
+            problem = f"{own} and {owners[name]} would both be {name} in the result file"
             mistakes.add(place.error(f"{problem}; rename one in the model"))
-        owners[output.name] = own
+        owners[name] = own
     return owners
 
 

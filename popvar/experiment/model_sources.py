@@ -18,7 +18,7 @@ UNNAMED = ("experiment", "stdin")
 
 
 def read_model(node: Node, config_name: str, mistakes: Mistakes) -> Model:
-    name = "typed" if config_name in UNNAMED else config_name
+    name = "" if config_name in UNNAMED else config_name
     if isinstance(node.value, str) and node.value not in MODELS:
         path = _path(node)
         name, root = path.stem, as_config(parse_yaml(*read_text(path), mistakes))

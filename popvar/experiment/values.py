@@ -52,7 +52,9 @@ def target_named(model: Model, name: str, place: Place) -> Target:
     advice = suggest(name, model.parameter, otherwise_list=False)
     if name.endswith("_0") and find_target(model, name[:-1] + "1"):
         advice = "; list elements are counted from 1"
-    advice = advice or f"; `popvar models {model.name}` lists them"
+    if model.text and f"{name}_start" in model.parameter:
+        advice = f"; it is a state, whose start is {name}_start"
+    advice = advice or f"; `popvar models {'FILE' if model.text else model.name}` lists them"
     raise place.error(f"{model.name} has no parameter {shown(name)}{advice}")
 
 

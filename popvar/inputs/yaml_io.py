@@ -11,7 +11,9 @@ import yaml
 
 from popvar.inputs.mistakes import Mistakes, Place, shown
 from popvar.inputs.nodes import Node
+from popvar.inputs.quoting import excerpt, marked
 from popvar.inputs.table import Table
+from popvar.inputs.yaml_traps import trap_in
 
 LONG_TABLE = 1000
 MOST_DEPTH = 32
@@ -204,6 +206,17 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, composer: _Composer) -
         return composer.place(line).error("a Markdown fence is not YAML; delete this line")
     if "nesting depth" in str(error.problem):
         return composer.place(line).error(_TOO_DEEP)
+    # The scanner may notice only on a later line.
+    for number in (error.context_mark.line if error.context_mark else line, line, line - 1):
+        if (
+            0 <= number < len(lines)
+            and len(lines[number]) < 1000
+            and (trap := trap_in(lines[number]))
+        ):
+            quoted = lines[number].lstrip()
+            column = trap[1] - (len(lines[number]) - len(quoted))
+            problem = excerpt(f"not valid YAML: {trap[0]}", 0, 300)[0]
+            return composer.place(number).error(marked(problem, quoted, column, column + 1))
     context = ""
     if error.context and error.context_mark and error.context_mark.line != line:
         context = f" ({error.context} that starts on line {error.context_mark.line + 1})"

@@ -12,10 +12,12 @@ from popvar.language.system import Process, Pulse, System, start_of
 from popvar.language.tokens import Line, Token
 
 
-def check(source: Source, settings: Collection[str]) -> tuple[System, list[str]]:
-    """The system, and warnings. `settings` are the names of the run settings."""
+def check(
+    source: Source, settings: Collection[str], reserved: Collection[str]
+) -> tuple[System, list[str]]:
+    """The system, and warnings. `settings` are this model's run settings, and `reserved` all."""
     mistakes = Mistakes()
-    for error in (*_name_clashes(source, settings), *_state_faults(source)):
+    for error in (*_name_clashes(source, reserved), *_state_faults(source)):
         mistakes.add(error)
     mistakes.raise_any()
     checker = _Checker(source, settings, mistakes)
@@ -26,15 +28,31 @@ def check(source: Source, settings: Collection[str]) -> tuple[System, list[str]]
         checker.each(source.equations),
         tuple(checker.process(name, typed) for name, typed in source.processes.items()),
         tuple(checker.pulse(name, typed) for name, typed in source.pulses.items()),
-        checker.each(source.outputs),
+        {name: checker.scope.meanings[name] for name in source.outputs},
     )
     mistakes.raise_any()
-    used = {*checker.scope.used, *settings}
+    used = {*_names_used(source, checker.definitions), *reserved}
     return system, [
         f"{node.place}: the parameter {name} is never used"
         for name, node in source.parameters.items()
         if name not in used
     ]
+
+
+def _names_used(source: Source, definitions: Formulas) -> set[str]:
+    """By the model's rules and outputs, through any definitions."""
+    typed = [*source.starts.values(), *source.equations.values(), *source.outputs.values()]
+    for pulse in source.pulses.values():
+        typed += [*pulse.times, *filter(None, [pulse.every]), *pulse.values.values()]
+    pending = [formula.parsed for formula in typed]
+    for reaction in (process.parsed for process in source.processes.values()):
+        pending += [reaction.rate, *(count for count, _ in (*reaction.left, *reaction.right))]
+    used: set[str] = set()
+    while pending:
+        new = {token.text for token in pending.pop() if token.kind == "name"} - used
+        used |= new
+        pending += [definitions[name].parsed for name in new if name in definitions]
+    return used
 
 
 def _name_clashes(source: Source, settings: Collection[str]) -> Iterator[InputError]:
@@ -82,7 +100,7 @@ def _state_faults(source: Source) -> Iterator[InputError]:
                 f"processes run in continuous time, and do not mix with maps; {advice}"
             )
         for _, token in (*process.parsed.left, *process.parsed.right):
-            if token.text not in (*source.starts, *changed):
+            if token.text not in source.starts and token.text not in changed:
                 yield process.line.error_at(token, no_start(token.text))
             changed.add(token.text)
     for pulse in source.pulses.values():
@@ -102,17 +120,11 @@ class _Checker:
     def __init__(self, source: Source, settings: Collection[str], mistakes: Mistakes) -> None:
         self.source, self.mistakes = source, mistakes
         self.start_names = {start_of(state) for state in source.starts} - set(source.parameters)
-        names = [*source.parameters, *source.starts, *sorted(self.start_names)]
-        hints = {
-            name: f"{name} is only recorded; to use it here, put it under `define` as well"
-            for name in source.outputs
-        } | {
-            name: f"to use the run setting {name} in an expression, list it under `parameters`"
-            for name in settings
-        }
-        self.scope = Scope(
-            {name: symbol(name) for name in names}, source.starts, source.is_map, hints
-        )
+        names = [*source.parameters, *source.starts, *sorted(self.start_names), *settings]
+        # An output may be used like a definition.
+        recorded = {name: typed for name, typed in source.outputs.items() if name not in names}
+        self.definitions = recorded | source.definitions
+        self.scope = Scope({name: symbol(name) for name in names}, source.starts, source.is_map)
 
     def resolve(self, line: Line, formula: Formula) -> Expr:
         with self.mistakes.collect():
@@ -123,7 +135,7 @@ class _Checker:
         return {name: self.resolve(typed.line, typed.parsed) for name, typed in formulas.items()}
 
     def define(self) -> None:
-        definitions = self.source.definitions
+        definitions = self.definitions
         uses = {
             name: {
                 token.text: token

@@ -49,14 +49,17 @@ def compile_rows(
     sources = {node: ("%values", row) for row, node in enumerate(columns) if node}
     sources |= {symbol(name): ("%state", row) for row, name in enumerate(variables)}
     if tables:
-        roots = rewrite(roots, lambda x: through_rows(x, *x.args) if x.op == "table" and x not in sources else x)
+        roots = rewrite(
+            roots, lambda x: through_rows(x, *x.args) if x.op == "table" and x not in sources else x
+        )
     rows: dict[Expr, list[int]] = {}
     for row, root in enumerate(roots):
         rows.setdefault(root, []).append(row)
     entry = []
     if len(rows.get(ZERO, ())) > _MOST_ZEROS_STORED:
         del rows[ZERO]
-        entry.append(f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {_ROW_BYTES * len(roots)}, i1 false)")
+        size = _ROW_BYTES * len(roots)
+        entry.append(f"call void @llvm.memset.p0.i64(ptr %out, i8 0, i64 {size}, i1 false)")
 
     nodes = [node for node in walk(rows, sources) if node.args]
     nodes += [root for root in rows if not root.args or root in sources]
@@ -76,9 +79,13 @@ def compile_rows(
     return assemble(_module(entry, bodies, scratch_rows))
 
 
-def _scratch_rows(pieces: list[list[Expr]], sources: Container[Expr]) -> tuple[dict[Expr, int], int]:
+def _scratch_rows(
+    pieces: list[list[Expr]], sources: Container[Expr]
+) -> tuple[dict[Expr, int], int]:
     """A row for each node that a later piece needs, and the number of rows. They are reused."""
-    last_use = {arg: index for index, piece in enumerate(pieces) for node in piece for arg in node.args}
+    last_use = {
+        arg: index for index, piece in enumerate(pieces) for node in piece for arg in node.args
+    }
     kept: dict[Expr, int] = {}
     released: list[list[int]] = [[] for _ in pieces]
     free: list[int] = []
@@ -109,10 +116,14 @@ def _module(entry: list[str], bodies: list[list[str]], scratch_rows: int) -> str
         entry = [*entry, f"%scratch = call ptr {allocate}(i64 {_ROW_BYTES * scratch_rows})"]
         for index, lines in enumerate(bodies):
             piece = f"void @piece{index}({pointers}, ptr noalias %scratch)"
-            functions += function(f"internal {piece}", lines, "noinline optnone" * (len(bodies) > _MOST_OPTIMISED))
+            functions += function(
+                f"internal {piece}", lines, "noinline optnone" * (len(bodies) > _MOST_OPTIMISED)
+            )
             entry.append(f"call {piece}")
         entry.append(f"call void {free}(ptr %scratch)")
-    return "\n".join([*_DECLARATIONS, *functions, *function(f"void {ENTRY}(i64 %size, {pointers})", entry)])
+    return "\n".join(
+        [*_DECLARATIONS, *functions, *function(f"void {ENTRY}(i64 %size, {pointers})", entry)]
+    )
 
 
 def number(value: float) -> str:
@@ -207,9 +218,7 @@ class _Body:
                     "row", a, number(self.tables.index(node.label[0])), number(node.label[1])
                 )
             case op if op in DRAWS:
-                return self._call(
-                    op, *map(self.value, SEED), number(node.label), a, b, c or zero
-                )
+                return self._call(op, *map(self.value, SEED), number(node.label), a, b, c or zero)
         return self._call(node.op, *(a, b)[: len(node.args)])
 
     def _constant_power(self, base: str, exponent: float) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache, partial, reduce
 
 from popvar.language.densities import at_zero, guarded
-from popvar.language.graph import TIME, ZERO, Expr, apply, modulo, substitute, symbol, walk
+from popvar.language.graph import TIME, ZERO, Expr, apply, modulo, rewrite, substitute, symbol, walk
 from popvar.language.switches import KINKS, STEPS
 from popvar.language.system import Pulse, System
 
@@ -13,8 +13,18 @@ _CANCELLING = ("sub", "sin", "cos", "log", "tanh", "erf", "atan", "table", *KINK
 
 @lru_cache(maxsize=32)
 def safe_rates(system: System) -> tuple[Expr, ...]:
+    """They and their derivatives stay finite where a density is absent."""
     pairs = zip(system.rates, system.states, strict=True)
-    return tuple(guarded(rate, state, system.states) for rate, state in pairs)
+    return rewrite((guarded(rate, state, system.states) for rate, state in pairs), _finite_slope)
+
+
+def _finite_slope(node: Expr) -> Expr:
+    """A root is infinitely steep at 0, which the stiff method could not take."""
+    if node.op == "sqrt":
+        return apply("vanishing", node.args[0], node)
+    if node.op == "pow" and (node.args[1].op != "constant" or 0 < node.args[1].label < 1):
+        return apply("vanishing", apply("if", apply("lt", 0, node.args[1]), node.args[0], 1), node)
+    return node
 
 
 @lru_cache(maxsize=32)

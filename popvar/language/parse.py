@@ -26,6 +26,21 @@ BINARY = {
 PREFIX = {"not": 3, "-": 7, "+": 7}
 """How tightly each sign binds."""
 
+FUNCTIONS = {
+    **dict.fromkeys(("exp", "log", "ln", "log10", "sqrt", "abs", "floor", "ceil"), "x"),
+    **dict.fromkeys(("sin", "cos", "tan", "tanh", "atan", "erf", "mean"), "x"),
+    "mod": "a, b",
+    "min": "a, b, ...",
+    "max": "a, b, ...",
+    "if": "test, a, b",
+    "rnorm": "mean, sd",
+    "runif": "a, b",
+    "rgamma": "shape, scale",
+    "rpois": "mean",
+    "rbinom": "n, p",
+}
+"""Their arguments."""
+
 _PROCESS = "a process reads like `N + P -> 2 P at a*N*P`, with 0 for an empty side"
 
 
@@ -57,7 +72,7 @@ class _Parser:
 
     def __init__(self, line: Line) -> None:
         self.line, self.tokens = line, tokenize(line)
-        self.position = self.depth = 0
+        self.position = self.depth = self.first = 0
         self.output: list[Token] = []
 
     @property
@@ -82,6 +97,7 @@ class _Parser:
         return formula
 
     def rest(self) -> Formula:
+        self.first = self.position
         self.expression()
         if self.next.kind != "end":
             raise self.stray()
@@ -102,7 +118,10 @@ class _Parser:
             self.output.append(replace(sign, count=2))
             if sign.text in COMPARISONS and self.next.text in COMPARISONS:
                 middle = self.line.text[after.start : self.next.start].strip()
-                mended = self.line.mended(self.next.start, self.next.start, f" and {middle} ")
+                gap = self.line.text[self.next.start - 1] == " "
+                mended = self.line.mended(
+                    self.next.start, self.next.start, f" and {middle}" + " " * gap
+                )
                 advice = f"write `{' '.join(mended.split())}`"
                 raise self.line.error_at(self.next, f"comparisons do not chain; {advice}")
         self.depth -= 1
@@ -167,17 +186,17 @@ class _Parser:
         return self.line.error_at(token, problem)
 
     def with_products(self) -> str:
-        """The line with a * in each gap from here on, but before a function's bracket."""
-        text, tokens = self.line.text, self.tokens[self.position - 1 :]
-        parts, done = [], tokens[0].stop
-        for before, after in pairwise(tokens):
+        """The line with a * in each gap between two factors."""
+        text, tokens = self.line.text, self.tokens[self.first :]
+        gaps = []
+        for index, (before, after) in enumerate(pairwise(tokens)):
+            is_now = [token.text for token in tokens[index + 2 : index + 4]] == ["t", ")"]
+            is_call = before.kind == "name" and (before.text in FUNCTIONS or is_now)
             ends = before.kind in ("number", "name") or before.text == ")"
-            if ends and (
-                after.kind in ("number", "name") or (after.text == "(" and before.kind != "name")
-            ):
-                parts += [text[done : before.stop], "*"]
-                done = after.start
-        return self.line.mended(tokens[0].stop, done, "".join(parts))
+            if ends and (after.kind in ("number", "name") or (after.text == "(" and not is_call)):
+                gaps.append((before.stop, after.start))
+        kept = (text[done:stop] for (_, done), (stop, _) in pairwise(gaps))
+        return self.line.mended(gaps[0][0], gaps[-1][1], "*".join(["", *kept, ""]))
 
     def side(self) -> tuple[tuple[Formula, Token], ...]:
         if self.next.text == "0" and self.tokens[self.position + 1].text in ("->", "at", ""):
@@ -191,6 +210,7 @@ class _Parser:
     def term(self) -> tuple[Formula, Token]:
         first = self.next
         if first.kind == "number" or first.text == "(":
+            self.first = self.position
             self.operand(0)
             self.accept("*")
         else:

@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 
 from popvar.inputs.mistakes import Mistakes, Place, shown
 from popvar.inputs.nodes import Node, refuse_unknown
+from popvar.inputs.quoting import excerpt
+from popvar.inputs.yaml_traps import trap_in
 from popvar.language.parse import Formula, Reaction, parse_formula, parse_reaction
 from popvar.language.tokens import MOST_NAME_LENGTH, WORDS, Line, name_length, normal
 
@@ -94,10 +96,8 @@ def entries_of(node: Node, what: str) -> dict[str, Node]:
     """Also explains what YAML has made of `=`, of dashes, and of a comma between braces."""
     if isinstance(node.value, list):
         raise node.place.error(f"{what}: expected `name: value` lines, with no dash before them")
-    if isinstance(node.value, str) and (match := re.match(r"[^=]+?(\s*=\s*)", node.value)):
-        line = line_of(what, node)
-        problem = "a colon and a space follow each name, not `=`"
-        raise line.error(f"{problem}: `{match[0][: match.start(1)][:100]}: ...`", *match.span(1))
+    if isinstance(node.value, str) and len(node.value) < 1000 and (trap := trap_in(node.value)):
+        raise line_of(what, node).error(excerpt(trap[0], 0, 300)[0], trap[1], trap[1] + 1)
     entries = node.entries(what)
     pairs = list(entries.items())
     for index, (key, first) in enumerate(pairs):

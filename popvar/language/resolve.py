@@ -2,13 +2,13 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from functools import partial, reduce
 
 from popvar.inputs.mistakes import suggest
 from popvar.language.graph import DRAWS, TESTS, TIME, Expr, apply, constant, modulo
-from popvar.language.parse import Formula
+from popvar.language.parse import FUNCTIONS, Formula
 from popvar.language.tokens import Line, Token
 
 
@@ -32,33 +32,6 @@ _SIGNS: dict[tuple[str, int], Callable[..., Expr]] = {
     ("not", 1): lambda a: apply("if", a, 0, 1),
 }
 
-_OF_ONE = (
-    "exp",
-    "log",
-    "log10",
-    "sqrt",
-    "abs",
-    "floor",
-    "sin",
-    "cos",
-    "tan",
-    "tanh",
-    "atan",
-    "erf",
-)
-FUNCTIONS = {
-    **dict.fromkeys((*_OF_ONE, "ln", "ceil", "mean"), "x"),
-    "mod": "a, b",
-    "min": "a, b, ...",
-    "max": "a, b, ...",
-    "if": "test, a, b",
-    "rnorm": "mean, sd",
-    "runif": "a, b",
-    "rgamma": "shape, scale",
-    "rpois": "mean",
-    "rbinom": "n, p",
-}
-"""Their arguments."""
 _REWRITTEN: dict[str, Callable[..., Expr]] = {
     "ln": partial(apply, "log"),
     "ceil": lambda x: -apply("floor", -x),
@@ -86,9 +59,6 @@ class Scope:
     """Of the parameters, the states, and the definitions resolved so far."""
     states: Collection[str]
     is_map: bool
-    hints: Mapping[str, str]
-    """Why a name that the model has cannot be used in an expression."""
-    used: set[str] = field(default_factory=set)
     draws: int = 0
 
     def resolve(self, line: Line, formula: Formula) -> Expr:
@@ -110,13 +80,10 @@ class Scope:
 
     def _name(self, line: Line, token: Token) -> Expr:
         name = token.text
-        self.used.add(name)
         if name in self.meanings:
             return self.meanings[name]
         if name in ("t", "pi"):
             return TIME if name == "t" else constant(math.pi)
-        if name in self.hints:
-            raise line.error_at(token, self.hints[name])
         if name in FUNCTIONS:
             raise line.error_at(token, f"{name} is a function; write {name}({FUNCTIONS[name]})")
         raise line.error_at(token, f"unknown name {name}{self._nearest(name)}")
@@ -154,7 +121,7 @@ class Scope:
     def _at_a_time(self, line: Line, token: Token, args: list[Expr]) -> Expr:
         """`N(t)` is N. Anything else of that form is a mistake."""
         name = token.text
-        if name not in (*self.meanings, "t", "pi"):
+        if name not in self.meanings and name not in ("t", "pi"):
             advice = suggest(name, FUNCTIONS)
             advice = f"; write {_ELSEWHERE[name]}" if name in _ELSEWHERE else advice
             raise line.error_at(token, f"unknown function {name}{advice}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from popvar.inputs.mistakes import InputError, Place, shown
+from popvar.inputs.quoting import excerpt, marked
 
 MOST_CHARACTERS = 20_000
 MOST_NAME_LENGTH = 100
@@ -26,6 +27,7 @@ _SPELLINGS = {
 }
 _ADVICE = {
     "=": "to compare write `==`; the left side of an equation goes before a colon",
+    "=>": "write `->` in a process, and `>=` in a test",
     "!": "write `not a == b` for a test that two values differ",
     "≠": "write `not a == b` for a test that two values differ",
     "&": "write `and`",
@@ -39,7 +41,6 @@ _ADVICE = {
     **dict.fromkeys("[]{}", "use round brackets"),
     **dict.fromkeys("'′", "write out the other state's rate, or give it a name under `define`"),
 }
-_QUOTED_WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -76,32 +77,10 @@ class Line:
 
     def mended(self, start: int, stop: int, new: str) -> str:
         """The line with a part of its text replaced."""
-        return _excerpt(f"{self.key}: {self.text[:start]}{new}{self.text[stop:]}", start)[0]
+        return excerpt(f"{self.key}: {self.text[:start]}{new}{self.text[stop:]}", start)[0]
 
     def _marked(self, message: str, start: int, stop: int) -> InputError:
-        quoted, shift = _excerpt(f"{self.key}: {self.text}".rstrip(), start)
-        start, stop = start - shift, stop - shift
-        mark = " " * _width(quoted[:start]) + "^" * max(_width(quoted[start:stop]), 1)
-        return self.place.error(f"{message}\n    {quoted}\n    {mark}")
-
-
-def _excerpt(text: str, around: int) -> tuple[str, int]:
-    """Printable and short, and how far its characters have moved to the left."""
-    first = max(0, min(around - _QUOTED_WIDTH // 2, len(text) - _QUOTED_WIDTH))
-    part = text[first : first + _QUOTED_WIDTH]
-    part = "".join(c if c.isprintable() else " " if c.isspace() else "�" for c in part)
-    before, after = "..." * (first > 0), "..." * (first + _QUOTED_WIDTH < len(text))
-    return before + part + after, first - len(before)
-
-
-def _width(text: str) -> int:
-    """Columns on a terminal."""
-    return sum(
-        0
-        if unicodedata.category(c) in ("Mn", "Me")
-        else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
+        return self.place.error(marked(message, f"{self.key}: {self.text}".rstrip(), start, stop))
 
 
 def normal(text: str) -> str:
@@ -153,5 +132,5 @@ def _tokens_at(line: Line, start: int) -> list[Token]:
         return [Token("sign", _SPELLINGS[character], start, start + 1)]
     if character == "∅":
         return [Token("number", "0", start, start + 1)]
-    advice = _ADVICE.get(character, "delete it")
+    advice = _ADVICE.get(text[start : start + 2], _ADVICE.get(character, "delete it"))
     raise line.error(f"{shown(character)} has no meaning here; {advice}", start, start + 1)

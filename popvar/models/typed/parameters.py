@@ -8,8 +8,11 @@ from popvar.inputs.headings import words
 from popvar.inputs.mistakes import Mistakes
 from popvar.inputs.nodes import Node, refuse_unknown
 from popvar.inputs.table import Quantity
+from popvar.language.parse import parse_formula
 from popvar.language.read import Source, entries_of, line_of
+from popvar.language.resolve import Scope
 from popvar.language.system import System, start_of
+from popvar.language.tokens import Line
 from popvar.models import kinds
 from popvar.models.contract import Parameter
 from popvar.models.kinds import Kind, Value
@@ -97,8 +100,7 @@ def _declared(name: str, node: Node, checked: Checked, mistakes: Mistakes) -> Pa
         " ".join(fields[key].text().split()) if key in fields else "" for key in FIELDS[3:]
     )
     if isinstance(default.value, str) and _is_formula(default.value):
-        advice = "to compute it from others, move it under `define`"
-        raise line_of(name, default).error(f"a parameter is a number or a table; {advice}")
+        default = Node(_constant(line_of(name, default)), default.place)
     kind = number_or_series(name, kinds.number(low, high), unit)
     return Parameter(name, checked(name, kind, default), kind, unit, meaning or name)
 
@@ -106,6 +108,16 @@ def _declared(name: str, node: Node, checked: Checked, mistakes: Mistakes) -> Pa
 def _is_formula(text: str) -> bool:
     is_file = re.search(r"\.[A-Za-z]\w*$", text)
     return not is_file and not re.fullmatch(r"[-+]?[\d.,_ ']+([eE][-+]?\d+)?", text)
+
+
+def _constant(line: Line) -> float:
+    """Such as `8/3`."""
+    formula = parse_formula(line)
+    for token in formula:
+        if token.kind == "name" and token.text != "pi":
+            advice = "to compute it from other names, move it under `define`"
+            raise line.error_at(token, f"a parameter is a number, a table or a CSV file; {advice}")
+    return Scope({}, (), is_map=False).resolve(line, formula).label
 
 
 def number_or_series(name: str, number: Kind, unit: str) -> Kind:

@@ -4,8 +4,6 @@ They are compiled once, here, so that a typed model need only compile its arithm
 """
 
 import math
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -47,18 +45,6 @@ _LARGEST_ANGLE = 1e6
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 _EXPM1 = EXP_SERIES[1:]
-
-
-def address_of(name: str) -> tuple[int, int]:
-    """Of the routine that computes a function, and the function's number in it."""
-    if name in DRAWS:
-        return _compiled(_draw), DRAWS.index(name)
-    return _compiled(_compute), FUNCTIONS.index(name)
-
-
-@cache
-def _compiled(routine: Callable[..., None]) -> int:
-    return callback(SIGNATURE, routine)
 
 
 @inline
@@ -174,3 +160,11 @@ def _draw(function: int, width: int, shared: Any, rows: Any) -> None:
         elif function == RBINOM and a >= 0 and 0 <= b <= 1:
             value = distributions.binomial(key, a, b)
         rows[i] = value
+
+
+_COMPUTE, _DRAW = callback(SIGNATURE, _compute), callback(SIGNATURE, _draw)
+
+
+def address_of(name: str) -> tuple[int, int]:
+    """Of the routine that computes a function, and the function's number in it."""
+    return (_DRAW, DRAWS.index(name)) if name in DRAWS else (_COMPUTE, FUNCTIONS.index(name))
