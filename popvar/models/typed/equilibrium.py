@@ -12,6 +12,7 @@ from popvar.models.typed.batch import Batch, batches
 from popvar.models.typed.simulate import follow
 from popvar.numerics.arrays import Array, Floats, Mask
 from popvar.numerics.dynamics.conservation import conservation_laws
+from popvar.numerics.dynamics.equilibria import eigenvalues
 from popvar.numerics.dynamics.equilibrium_search import find_equilibria
 
 MOST_FOR_ALL_FACES = 8
@@ -107,10 +108,6 @@ def _leading(jacobians: Floats, laws: Floats, is_map: bool) -> Array:
     size = jacobians.shape[1]
     shift = np.where(is_map, 1.0, 1 + 2 * abs(jacobians).sum(axis=2).max(axis=1))
     matrices = jacobians - shift[:, None, None] * (laws.mT @ laws)
-    valid = np.isfinite(matrices).all(axis=(1, 2)) & (laws.any(axis=2).sum(axis=1) < size)
-    values = np.linalg.eigvals(matrices[valid]).astype(complex)
-    leading = np.full(len(matrices), complex(np.nan, np.nan))
-    leading[valid] = values[
-        np.arange(len(values)), (abs(values) if is_map else values.real).argmax(axis=1)
-    ]
-    return leading
+    matrices[laws.any(axis=2).sum(axis=1) == size] = np.nan
+    values = eigenvalues(matrices)
+    return values[np.arange(len(values)), (abs(values) if is_map else values.real).argmax(axis=1)]
