@@ -27,10 +27,19 @@ def starter_names() -> Iterable[str]:
     return STARTERS
 
 
+def typed_names() -> Iterable[str]:
+    from popvar.experiment.model_sources import shipped_examples
+
+    return [*_nearby_configs(), *shipped_examples()]
+
+
 def config_names() -> Iterable[str]:
+    return [*_nearby_configs(), *shipped_names()]
+
+
+def _nearby_configs() -> list[str]:
     # A shell offers files only where we offer nothing, so a shipped name would hide these.
-    nearby = sorted(path.name for ending in ("yaml", "yml") for path in Path().glob(f"*.{ending}"))
-    return [*nearby, *shipped_names()]
+    return sorted(path.name for ending in ("yaml", "yml") for path in Path().glob(f"*.{ending}"))
 
 
 def offer(command: Callable[..., Any], *sources: Names) -> None:

@@ -27,7 +27,14 @@ from popvar.cli import (
     sweep,
     warm,
 )
-from popvar.cli.completion import config_names, model_names, offer, shipped_names, starter_names
+from popvar.cli.completion import (
+    config_names,
+    model_names,
+    offer,
+    shipped_names,
+    starter_names,
+    typed_names,
+)
 from popvar.cli.options import with_plot_values
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
@@ -65,7 +72,7 @@ offer(sweep.sweep, config_names, model_names)
 offer(continuation.continuation, config_names, model_names)
 offer(warm.warm, config_names, model_names)
 offer(init.init, shipped_names, model_names, starter_names)
-offer(models.models, config_names, model_names)
+offer(models.models, typed_names, model_names)
 
 
 def _print_version(wanted: bool) -> None:
