@@ -18,4 +18,4 @@ sweep:
   mu: [0.8, 1, 1.2, 1.35]
   r0: {from: 0.24, to: 2, num: 100}
 
-plot: {y: [response, local_response], x: mean_P, hue: mu}
+plot: {y: [response, local_response], x: mean_P, hue: mu, overlay: true}

@@ -23,4 +23,5 @@ plot:                   # at a larger r0, mean_P runs into the hundreds and hide
   y: [response, local_response]
   x: mean_P
   hue: mu
+  overlay: true
   select: {r0: "0.24:0.37"}

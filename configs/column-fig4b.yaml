@@ -2,7 +2,7 @@
 # Fig. 4b.
 # We had the caption but not the figure: the values of mu, like the rest, are assumed from Fig. 3a.
 model: morozov-column
-description: Grazers by depth at the same amount of food, for several mu
+description: Grazers by depth at the same amount of food, for several μ
 analysis: equilibrium
 
 params:

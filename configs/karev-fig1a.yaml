@@ -2,7 +2,7 @@
 # populations under toxicant exposure.
 # Fig. 1a. `mean` is the homogeneous map's a.
 model: karev-map
-description: The four domains of the homogeneous map over a and gamma
+description: The four domains of the homogeneous map over a and γ
 analysis: regime
 
 sweep:                  # the limits of both axes are assumed
@@ -10,3 +10,5 @@ sweep:                  # the limits of both axes are assumed
   gamma: {from: 0.0005, to: 0.15, num: 300}
 
 record: [regime, period]
+
+plot: {labels: {mean: "environmental press, a"}}

@@ -2,7 +2,7 @@
 # populations under toxicant exposure.
 # Fig. 1b: `orbit` against `mean`, which is the homogeneous map's a.
 model: karev-map
-description: The bifurcation diagram of the homogeneous map at gamma 0.046
+description: The bifurcation diagram of the homogeneous map at γ = 0.046
 analysis: regime
 
 params:
@@ -12,3 +12,5 @@ sweep:
   mean: {from: 1, to: 5.5, num: 901}    # the limits are assumed
 
 record: [regime, period, lyapunov, orbit]
+
+plot: {labels: {mean: "environmental press, a"}}

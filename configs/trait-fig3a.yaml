@@ -22,3 +22,14 @@ sweep:
     rising_1: {a0: 0.2, delta_a: 0.72, D: 5}
     rising_2: {a0: 0.2, delta_a: 0.72, D: 1}
     rising_3: {a0: 0.2, delta_a: 0.72, D: 0.3}
+
+plot:
+  labels:
+    curve: trade-off, and spread of the offspring
+    curve.falling_1: falling, D = 0.35
+    curve.falling_2: falling, D = 0.7
+    curve.falling_3: falling, D = 1.5
+    curve.falling_4: falling, D = 4
+    curve.rising_1: rising, D = 5
+    curve.rising_2: rising, D = 1
+    curve.rising_3: rising, D = 0.3

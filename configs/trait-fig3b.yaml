@@ -24,3 +24,15 @@ sweep:
     hump_2: {delta_a: 2, D: 0.45}
     hump_3: {delta_a: 2, D: 1.2}
     hump_4: {delta_a: 2, D: 5}
+
+plot:
+  labels:
+    curve: trade-off, and spread of the offspring
+    curve.dip_1: dip, D = 0.2
+    curve.dip_2: dip, D = 0.4
+    curve.dip_3: dip, D = 1
+    curve.dip_4: dip, D = 5
+    curve.hump_1: hump, D = 0.3
+    curve.hump_2: hump, D = 0.45
+    curve.hump_3: hump, D = 1.2
+    curve.hump_4: hump, D = 5

@@ -10,13 +10,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["Experiment", "InputError", "Result", "load", "open", "run"]
+__all__ = ["Experiment", "InputError", "Result", "load", "open", "plot", "run"]
 
 if TYPE_CHECKING:
     from popvar.engine.api import run
     from popvar.experiment.experiment import Experiment
     from popvar.experiment.loading import load
     from popvar.inputs.mistakes import InputError
+    from popvar.plots.figure import plot
     from popvar.results.result import Result, open
 
 # Imported on first use, so that `popvar --help` need not load NumPy.
@@ -26,6 +27,7 @@ _HOMES = {
     "Result": "results.result",
     "load": "experiment.loading",
     "open": "results.result",
+    "plot": "plots.figure",
     "run": "engine.api",
 }
 

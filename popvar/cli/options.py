@@ -8,8 +8,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from popvar.inputs.mistakes import InputError
-
 
 class Form(StrEnum):
     TABLE = "table"
@@ -53,7 +51,6 @@ DryRun = Annotated[bool, Option("--dry-run", help="Print runs, file size and mem
 Force = Annotated[bool, Option("--force", help="Run again, and replace what is at the output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress or notes on stderr.")]
 
-FIGURE_FORMATS = (".png", ".pdf", ".svg")
 _IMAGE_NAME = re.compile(r"(?is)[^-].*\.(png|pdf|svg|jpe?g|tiff?|eps|gif|webp)")
 BESIDE = Path("-")
 """Stands for a PNG named after the file that it shows."""
@@ -92,6 +89,6 @@ def with_plot_values(arguments: list[str]) -> list[str]:
 def figure_path(chosen: Path, data: Path) -> Path:
     if chosen == BESIDE:
         return data.parent / f"{data.stem}.png"
-    if chosen.suffix.lower() not in FIGURE_FORMATS:
-        raise InputError(f"{chosen}: a figure's name must end in {', '.join(FIGURE_FORMATS)}")
-    return chosen
+    from popvar.experiment.plot_choices import checked_figure_path
+
+    return checked_figure_path(chosen)

@@ -25,7 +25,9 @@ class Parameter:
     unit: str
     meaning: str
     symbol: str = ""
-    """As the paper writes it."""
+    """As the paper writes it. `_` or a digit starts a subscript."""
+    label: str = ""
+    """A few words for a figure's axis, where the meaning does not serve."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Dimension:
     labels: tuple[str, ...] = ()
     role: Literal["", "depth", "samples"] = ""
     """For figures: depth runs downwards, and samples are drawn as dots over one place."""
+    symbol: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,10 @@ class Output:
     dimensions: tuple[Dimension, ...] = ()
     categories: tuple[str, ...] = ()
     """If given, the output is an index into these names, and starts as 0 in place of NaN."""
+    symbol: str = ""
+    label: str = ""
+    category_labels: tuple[str, ...] = ()
+    """For a legend, where the categories' names do not explain themselves."""
 
     @property
     def dtype(self) -> np.dtype[np.generic]:

@@ -9,6 +9,7 @@ import numpy as np
 from popvar.experiment.plot_choices import ROLES, PlotChoices
 from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.plots.cube import Cube
+from popvar.results.tables.summary import number_text
 
 FEW = 12
 """The most lines, or panels in a row, that can be told apart."""
@@ -20,13 +21,14 @@ MOST_OUTPUTS = 4
 class Arrangement:
     """Lines along one dimension, or a map over two."""
 
-    outputs: tuple[str, ...]
+    groups: tuple[tuple[str, ...], ...]
+    """The outputs that share a set of panels."""
     along: str | None
     """The dimension that lines follow, or a map's horizontal one."""
     up: str | None = None
     """A map's vertical dimension."""
     against: tuple[str | None, ...] = ()
-    """For each output, another to put on the horizontal axis in place of `along`."""
+    """For each group, an output to put on the horizontal axis in place of `along`."""
     hue: str | None = None
     col: str | None = None
     row: str | None = None
@@ -79,24 +81,33 @@ def arrange(cube: Cube, choices: PlotChoices, notes: list[str]) -> Arrangement:
         along, up = up, along
     if up and is_default and is_categorical:
         outputs = outputs[:1]
-    if along and (flat := [name for name in outputs if along not in result.dims(name)]):
+    if along and (flat := [n for n in (*outputs, against) if n and along not in result.dims(n)]):
         raise InputError(f"{flat[0]} does not vary with {along}; plot it apart")
     hue = None if up else take(choices.hue, [d for d in free if cube.size(d) <= MOST_LINES])
     col = take(choices.col, [d for d in free if cube.size(d) <= FEW])
     row = take(choices.row, [d for d in free if cube.size(d) <= FEW])
     for dimension in free:
-        first = cube.level_text(dimension, cube.levels[dimension][0])
+        first = cube.coordinates(dimension)[0]
+        first = number_text(first, 4) if isinstance(first, float) else first
         notes.append(f"only {dimension} = {first} is drawn; choose with --select {dimension}=VALUE")
 
-    horizontal = [against] * len(outputs)
+    groups: list[tuple[str, ...]] = [(name,) for name in outputs]
+    if choices.overlay and outputs[1:]:
+        if up or any(map(result.categories, outputs)):
+            raise InputError(
+                "overlay: only lines of numbers can share a panel, not maps or categories"
+            )
+        groups = [tuple(outputs)]
+        hue = hue if hue and cube.size(hue) > 1 else None
+    horizontal = [against] * len(groups)
     plane = result.attrs.get("phase_plane", "").split()
     if is_default and plane and set(plane) <= set(outputs) and not (up or against):
-        outputs, horizontal = [*outputs, plane[1]], [*horizontal, plane[0]]
+        groups, horizontal = [*groups, (plane[1],)], [*horizontal, plane[0]]
     placed = (along, up, hue, col, row, *pooled)
     fixed = {d: int(cube.levels[d][0]) for d in dimensions if d not in placed}
-    _refuse_too_many(cube, len(outputs), hue, col, row)
+    _refuse_too_many(cube, len(groups), hue, col, row)
     return Arrangement(
-        tuple(outputs), along, up, tuple(horizontal), hue, col, row, tuple(pooled), fixed
+        tuple(groups), along, up, tuple(horizontal), hue, col, row, tuple(pooled), fixed
     )
 
 

@@ -6,26 +6,29 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from popvar.experiment.plot_choices import PlotChoices
 from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.models.window import AT_REST
 from popvar.numerics.arrays import Ints
 from popvar.plots import scales
-from popvar.plots.cube import Cube
-from popvar.plots.style import BLUE, VERMILION, add_legend, labelled, new_figure
+from popvar.plots.labels import Labels
+from popvar.plots.sheet import Sheet
+from popvar.plots.style import BLUE, DASHES, VERMILION
 from popvar.results.result import Runs
 from popvar.results.tables.branches import point_columns, split_points
 from popvar.results.tables.rows import Columns
 
-DASHES = ("solid", "dashed", (0, (5, 1.5, 1, 1.5)), "dotted")
 MARK_SHAPES = "soD^"
+SHORTEST_SEEN = 0.02
+"""As a share of the panel's side. A shorter line hides under the marks at its ends."""
 
 
-def branch_figure(runs: Runs, choices: PlotChoices, title: str) -> Figure:
+def branch_figure(runs: Runs, choices: PlotChoices, labels: Labels, title: str) -> Figure:
     result, window = runs.result, runs.window_axes
     if choices.hue or choices.col or choices.row or choices.select:
-        raise InputError("a figure of traced branches takes only x, y, log and title")
+        raise InputError("a figure of traced branches takes no hue, col, row or select")
     numeric = [name for name in runs.scalars if not result.categories(name)]
     for name in (choices.x, *choices.y):
         if name is not None and name not in numeric:
@@ -34,31 +37,43 @@ def branch_figure(runs: Runs, choices: PlotChoices, title: str) -> Figure:
     drawn = [name for name in result.attrs.get("drawn", "").split() if name in numeric]
     ys = list(choices.y) or [name for name in window if name != x][:1] or drawn or numeric[-1:]
 
-    figure, ((panel,),) = new_figure(1, 1, title, size=1.5)
-    add_legend(figure, draw_branches(panel, runs, x, ys))
+    sheet, marker = Sheet(1, 1, choices), scales.AxisMarker(labels, choices)
+    (panel,) = sheet.panels
+    lines = draw_branches(panel, runs, x, ys)
     limits = zip(result.attrs["window_lows"], result.attrs["window_highs"], strict=True)
-    window_limits, cube = dict(zip(window, limits, strict=True)), Cube(result, {})
+    window_limits = dict(zip(window, limits, strict=True))
     for letter, names in (("x", [x]), ("y", ys)):
-        about = result.attrs_of(names[0])
-        text = labelled(", ".join(names), about["units"], 60) if names[1:] else cube.label(names[0])
-        values = [result[name] for name in names]
-        is_log = scales.use_log(
-            choices.log, letter, names[0] not in window and scales.wants_log(values)
+        marker.label(
+            panel, letter, labels.common(names) if names == drawn else labels.several(names)
         )
-        panel.set(**{f"{letter}label": text})
-        if is_log:
+        values = [result[name] for name in names]
+        if marker.is_log(letter, names, names[0] not in window and scales.wants_log(values)):
             scales.set_log(panel, letter, values)
         elif names[0] in window:
             panel.set(**{f"{letter}lim": window_limits[names[0]]})
+        marker.limit(panel, letter, names)
     if not runs.count:
         panel.text(0.5, 0.5, "no bifurcations", ha="center", transform=panel.transAxes)
-    return figure
+    return sheet.finish(title, visible(panel, lines))
 
 
-def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> dict[str, Artist]:
-    """Return the entries for a legend."""
+def visible(panel: Any, lines: list[tuple[str, Line2D]]) -> dict[str, Artist]:
+    """The legend's entries for those lines that can be seen within the panel's limits."""
+    panel.autoscale_view()
+    legend: dict[str, Artist] = {}
+    for label, line in lines:
+        points = (panel.transScale + panel.transLimits).transform(line.get_xydata())
+        inside = (abs(points - 0.5) <= 0.501).all(axis=1)
+        steps = np.hypot(*np.diff(points, axis=0).T)[inside[1:] | inside[:-1]]
+        if inside.any() and (line.get_linestyle() == "None" or np.nansum(steps) > SHORTEST_SEEN):
+            legend[label] = line
+    return legend
+
+
+def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> list[tuple[str, Line2D]]:
+    """Returns each line with its label."""
     points = point_columns(runs)
-    is_plane, legend = len(runs.window_axes) == 2, {}
+    is_plane, lines = len(runs.window_axes) == 2, []
     at_rest = np.isin(points["kind"], list(AT_REST))
     rest_outputs = [name for name in ys if np.isfinite(points[name][at_rest]).any()]
     for rows, is_special in _parts(points):
@@ -82,8 +97,8 @@ def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> dict[str, Ar
                 parts = list(_by_stability(points, rows, kind))
             for part, label, look in parts:
                 text = label.replace("_", " ").replace("hopf", "Hopf")
-                (legend[text],) = panel.plot(points[x][part], points[name][part], **look)
-    return legend
+                lines.append((text, *panel.plot(points[x][part], points[name][part], **look)))
+    return lines
 
 
 def _parts(points: Columns) -> Iterator[tuple[Ints, bool]]:

@@ -8,12 +8,9 @@ import numpy as np
 
 from popvar.inputs.mistakes import InputError, shown, suggest
 from popvar.numerics.arrays import Array, Ints
-from popvar.plots.style import labelled
 from popvar.results.result import Result, Runs
-from popvar.results.tables.summary import number_text
 
 MOST_NUMBERS = 30_000_000
-LONGEST_MEANING = 34
 
 
 class Cube:
@@ -37,22 +34,6 @@ class Cube:
 
     def role(self, dimension: str) -> str:
         return self.result.attrs_of(dimension).get("role", "")
-
-    def label(self, name: str, *, explained: bool = True) -> str:
-        """With a short meaning: in place of an output's name, and after a parameter's."""
-        attrs, about = self.result.attrs, self.result.attrs_of(name)
-        meaning, text = about["long_name"], name
-        if explained and len(meaning) <= LONGEST_MEANING and meaning != name:
-            if name in f"{attrs['run_axes']} {attrs.get('window_axes', '')}".split():
-                text = f"{name}: {meaning}"
-            elif name in self.result.outputs:
-                text = meaning
-        has_unit = name not in self.result.axes or self.is_numeric(name)
-        return labelled(text, about["units"] if has_unit else "", 35)
-
-    def level_text(self, dimension: str, level: int) -> str:
-        value = self.result.axes[dimension][level]
-        return number_text(float(value), 4) if isinstance(value, np.floating) else str(value)
 
     def read(self, name: str, fixed: Mapping[str, int], kept: Sequence[str]) -> Array:
         """An output along `kept`, with length 1 for any of those that it does not have."""

@@ -1,7 +1,8 @@
 """Panels of lines: sweeps with their replicates' spread, series, profiles and phase planes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,48 +15,89 @@ from popvar.numerics.arrays import Array, Floats
 from popvar.plots import scales
 from popvar.plots.arrangement import FEW, Arrangement
 from popvar.plots.cube import Cube
-from popvar.plots.style import GREY, LINE_COLOURS, MARKERS
+from popvar.plots.style import DASHES, GREY, LINE_COLOURS, LINE_COLOURS_FOR_NAMES, MARKERS
 from popvar.results.tables.rows import mean_and_sd
 
 MOST_SEPARATE_REPLICATES = 5
 MOST_MARKED_POINTS = 25
 MOST_VECTOR_POINTS = 5000
+MOST_TURNS = 30
+"""Beyond so many peaks and troughs, a line of the usual width runs into itself."""
 
 
 @dataclass(frozen=True)
 class Lines:
     cube: Cube
     plan: Arrangement
-    log: str | None
+    marker: scales.AxisMarker
 
     def draw(self, panels: list[tuple[Any, Mapping[str, int]]], index: int) -> dict[str, Artist]:
-        """One output on each panel, at that panel's levels. Returns its entries for the legend."""
-        name, against = self.plan.outputs[index], self.plan.against[index]
-        is_profile = self._is_profile(index)
-        across, upward = ("y", "x") if is_profile else ("x", "y")
-        legend: dict[str, Artist] = {}
+        """A group of outputs on each panel, at its levels. Returns the entries for the legend."""
+        names, against = self.plan.groups[index], self.plan.against[index]
+        across, upward = ("y", "x") if self._is_profile(index) else ("x", "y")
+        marker = self.marker
+        if against and against != marker.choices.x:
+            marker = replace(marker, choices=marker.choices.without_axis_choices())
+        # Of what may be hundreds of categories, an axis lists those that occur.
+        codes = {name: self._codes(name, panels) for name in (*names, against) if name}
+        has_spread = False
         for panel, fixed in panels:
             xs, ys = [], []
-            for rank, levels in enumerate(self._hues()):
+            for (kind, name), (rank, levels) in product(enumerate(names), enumerate(self._hues())):
                 at = {**fixed, **levels}
-                xs.append(self._read(against, at) if against else self._places[:, None])
-                ys.append(self._read(name, at))
-                if self._draw_line(panel, xs[-1], ys[-1], rank, index):
-                    legend["± 1 SD"] = Patch(color=GREY, alpha=0.6, linewidth=0)
-                if self.plan.hue and len(self._hues()) <= FEW:
-                    text = self.cube.level_text(self.plan.hue, levels[self.plan.hue])
-                    legend[text] = Line2D([], [], **self._look(rank))
+                xs.append(self._placed(against, at, codes) if against else self._places[:, None])
+                ys.append(self._placed(name, at, codes))
+                look = self._look(rank, kind if names[1:] else None)
+                shift = (kind * len(self._hues()) + rank + 0.5) / (len(names) * len(self._hues()))
+                has_spread |= self._draw_line(
+                    panel, xs[-1], ys[-1], look, 0.5 * shift - 0.25, index
+                )
             if against:
-                self._mark_output(panel, across, against, xs)
+                self._mark_outputs(marker, panel, across, [against], xs, codes[against])
             else:
                 self._mark_along(panel, across)
-            self._mark_output(panel, upward, name, ys)
+            self._mark_outputs(marker, panel, upward, names, ys, codes[names[0]])
         scales.share_if_alike([panel for panel, _ in panels], upward)
-        return dict(sorted(legend.items(), key=lambda entry: isinstance(entry[1], Patch)))
+        for panel, _ in panels:
+            marker.limit(panel, upward, names)
+            marker.limit(panel, across, list(filter(None, [against or self.plan.along])))
+        spread = {"mean ± SD": Patch(color=GREY, alpha=0.6, linewidth=0)} if has_spread else {}
+        return self._legend(names) | spread
+
+    def _legend(self, names: Sequence[str]) -> dict[str, Artist]:
+        labels, hue = self.marker.labels, self.plan.hue
+        looks = {}
+        if hue and self.cube.size(hue) <= FEW:
+            for rank, level in enumerate(self.cube.levels[hue]):
+                label = labels.level(hue, level)
+                # Levels that round alike must not replace each other.
+                looks[label + " " * rank if label in looks else label] = self._look(rank, None)
+        if names[1:]:
+            name_of = labels.quantity if len(set(map(labels.unit, names))) == 1 else labels.axis
+            for kind, name in enumerate(names):
+                looks[name_of(name)] = self._look(0, kind) | ({"color": "#444444"} if hue else {})
+        return {label: Line2D([], [], **look) for label, look in looks.items()}
+
+    def _codes(self, name: str, panels: list[tuple[Any, Mapping[str, int]]]) -> Array:
+        """None for an output that is a number."""
+        if not self.cube.result.categories(name):
+            return np.empty(0, int)
+        places = ({**fixed, **levels} for _, fixed in panels for levels in self._hues())
+        found = [np.unique(self._read(name, at)) for at in places]
+        return np.unique(np.concatenate(found)).astype(int)
+
+    def _placed(self, name: str, fixed: Mapping[str, int], codes: Mapping[str, Array]) -> Array:
+        values = self._read(name, fixed)
+        return np.searchsorted(codes[name], values) if codes[name].size else values
 
     def _is_profile(self, index: int) -> bool:
         along = self.plan.along
         return bool(along and self.cube.role(along) == "depth" and not self.plan.against[index])
+
+    @property
+    def _is_named(self) -> bool:
+        """Whether the points lie over names, which no line may join."""
+        return self.plan.along is None or not self.cube.is_numeric(self.plan.along)
 
     @property
     def _places(self) -> Floats:
@@ -71,28 +113,33 @@ class Lines:
         values = np.where(np.isinf(values), np.nan, values).reshape(len(values), -1)
         return np.broadcast_to(values, (len(self._places), values.shape[1]))
 
-    def _look(self, rank: int) -> dict[str, Any]:
-        count = len(self._hues())
-        colour: Any = LINE_COLOURS[rank % len(LINE_COLOURS)]
-        if self.plan.hue and count > len(LINE_COLOURS):
-            places = scales.positions(self.cube, self.plan.hue)
+    def _look(self, rank: int, kind: int | None) -> dict[str, Any]:
+        """`rank` counts the hue's levels, and `kind` the outputs if several share the panel."""
+        hue, leading = self.plan.hue, rank if self.plan.hue else kind or 0
+        colour: Any = LINE_COLOURS_FOR_NAMES[leading % len(LINE_COLOURS_FOR_NAMES)]
+        if hue and self.cube.size(hue) > (len(LINE_COLOURS) if self.cube.is_numeric(hue) else FEW):
+            places = scales.positions(self.cube, hue)
             colour = colormaps["viridis"]((places[rank] - places.min()) / np.ptp(places))
-        marked = len(self._places) <= MOST_MARKED_POINTS
-        return {"color": colour, "marker": MARKERS[rank % len(MARKERS)] if marked else ""}
+        shape = MARKERS[(rank if kind is None else kind) % len(MARKERS)]
+        dashes = DASHES[kind % len(DASHES)] if hue and kind else "solid"
+        return {
+            "color": colour,
+            "marker": shape if len(self._places) <= MOST_MARKED_POINTS else "",
+            "linestyle": "" if self._is_named and not self.plan.against[0] else dashes,
+        }
 
-    def _draw_line(self, panel: Any, x: Floats, y: Floats, rank: int, index: int) -> bool:
-        """Return whether it has a band or error bars."""
-        along, look = self.plan.along, self._look(rank)
+    def _draw_line(
+        self, panel: Any, x: Floats, y: Floats, look: dict[str, Any], shift: float, index: int
+    ) -> bool:
+        """Return whether it has a band or error bars. Over named levels it moves by `shift`."""
+        along = self.plan.along
         is_plane, is_profile = bool(self.plan.against[index]), self._is_profile(index)
-        is_named = along is None or not self.cube.is_numeric(along)
         order = np.argsort(self._places, kind="stable")
         x, y = x[order], y[order]
-        if is_named and not is_plane:
-            count = len(self._hues())
-            x, look["linestyle"] = x + 0.5 * (rank - (count - 1) / 2) / count, ""
-            look["marker"] = look["marker"] or "."
+        if self._is_named and not is_plane:
+            x, look["marker"] = x + shift, look["marker"] or "."
         look["rasterized"] = y.size > MOST_VECTOR_POINTS
-        is_categorical = self.cube.result.categories(self.plan.outputs[index])
+        is_categorical = self.cube.result.categories(self.plan.groups[index][0])
         is_sampled = any(self.cube.role(d) == "samples" for d in self.plan.pooled)
         if is_categorical or is_sampled or self._is_jagged(y):
             size = float(np.clip(150 / np.sqrt(y.size), 0.7, 3))
@@ -102,11 +149,12 @@ class Lines:
         is_series = along is not None and along not in self.cube.result.attrs["run_axes"].split()
         if y.shape[1] == 1 or is_plane or (is_series and y.shape[1] <= MOST_SEPARATE_REPLICATES):
             x, y = (values[:, :MOST_SEPARATE_REPLICATES] for values in np.broadcast_arrays(x, y))
-            look["linewidth"] = 1.3 if y.shape[1] == 1 and not is_plane else 0.7
+            is_dense = y.shape[1] > 1 or _turns(y) > (2 if is_plane else MOST_TURNS)
+            look["linewidth"] = 0.7 if is_dense else 1.3
             panel.plot(*((y, x) if is_profile else (x, y)), **look)
             return False
         (mean, sd, _), x = mean_and_sd(y), x[:, 0]
-        if is_named:
+        if self._is_named:
             panel.errorbar(x, mean, sd, **look)
         else:
             panel.plot(*((mean, x) if is_profile else (x, mean)), **look)
@@ -118,30 +166,43 @@ class Lines:
         """Whether it leaps about from one step to the next, so that lines would blot it out."""
         if not self.plan.along or self.cube.coordinates(self.plan.along).dtype.kind != "i":
             return False
-        moves = np.sign(np.diff(y[:, 0]))
-        return bool((moves[1:] * moves[:-1] < 0).sum() > 30 and len(y) > 100)
+        return _turns(y) > MOST_TURNS and len(y) > 100
 
     def _mark_along(self, panel: Any, letter: str) -> None:
         if self.plan.along in self.cube.result.attrs["run_axes"].split():
             # Show the whole sweep, also where the output does not exist.
             panel.update_datalim(np.column_stack([self._places, self._places]), updatey=False)
             panel.autoscale_view()
-        scales.mark_dimension(panel, letter, self.cube, self.plan.along, self.log)
+        self.marker.mark_dimension(panel, letter, self.cube, self.plan.along)
         if letter == "y":
             panel.set_ylim(self._places.max(), self._places.min())
 
-    def _mark_output(self, panel: Any, letter: str, name: str, shown: list[Array]) -> None:
+    @staticmethod
+    def _mark_outputs(
+        marker: scales.AxisMarker,
+        panel: Any,
+        letter: str,
+        names: Sequence[str],
+        shown: list[Array],
+        codes: Array,
+    ) -> None:
         axis = getattr(panel, f"{letter}axis")
-        axis.set_label_text(self.cube.label(name))
-        if categories := self.cube.result.categories(name):
-            scales.name_ticks(axis, categories)
-        elif scales.use_log(self.log, letter, scales.wants_log(shown)):
+        marker.label(panel, letter, marker.labels.several(names))
+        if codes.size:
+            scales.name_ticks(axis, [marker.labels.level(names[0], code) for code in codes])
+            panel.set(**{f"{letter}lim": (-0.5, len(codes) - 0.5)})
+        elif marker.is_log(letter, names, scales.wants_log(shown)):
             scales.set_log(panel, letter, shown)
         elif min(map(_least, shown)) < 0 < -min(_least(-values) for values in shown):
             (panel.axhline if letter == "y" else panel.axvline)(0, color=GREY, lw=0.6, zorder=0)
         if all(np.isnan(values).all() for values in shown):
             panel.text(0.5, 0.5, "no values", ha="center", transform=panel.transAxes)
             axis.set_ticks([])
+
+
+def _turns(y: Floats) -> int:
+    moves = np.sign(np.diff(y[:, 0]))
+    return int((moves[1:] * moves[:-1] < 0).sum())
 
 
 def _least(values: Array) -> float:

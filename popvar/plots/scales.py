@@ -1,13 +1,17 @@
 """Putting a dimension or an output on an axis."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from popvar.experiment.plot_choices import Limits, PlotChoices, parse_limits
+from popvar.inputs.mistakes import InputError
 from popvar.numerics.arrays import Array, Floats
 from popvar.plots.cube import Cube
-from popvar.plots.style import literal
+from popvar.plots.labels import Labels
+from popvar.plots.text import escaped, width_of, wrapped
 
 WIDE_RANGE = 1e4
 DEEPEST_LOG = 1e12
@@ -63,30 +67,72 @@ def share_if_alike(panels: Sequence[Any], letter: str) -> None:
             panel.set(**{f"{letter}lim": (limits.min(), limits.max())})
 
 
-def use_log(choice: str | None, letter: str, otherwise: bool) -> bool:
-    return otherwise if choice is None else letter in choice
+@dataclass(frozen=True)
+class AxisMarker:
+    """Gives axes their labels, scales, ticks and limits, as chosen or else as suits the data."""
+
+    labels: Labels
+    choices: PlotChoices
+
+    def limits(self, letter: str, names: Sequence[str]) -> Limits:
+        """Those chosen for these names, or else for the axis. A colour bar has no letter."""
+        named = (self.choices.limits.get(name) for name in names)
+        text = next(filter(None, named), None) or getattr(self.choices, f"{letter}lim", None)
+        return parse_limits(text) if text else (None, None)
+
+    def is_log(self, letter: str, names: Sequence[str], suits_data: bool) -> bool:
+        is_positive = all(end is None or end > 0 for end in self.limits(letter, names))
+        if self.choices.log is None or not letter:
+            return suits_data and is_positive
+        if letter in self.choices.log and not is_positive:
+            raise InputError(f"a logarithmic {letter} axis needs limits above 0")
+        return letter in self.choices.log
+
+    def label(self, panel: Any, letter: str, otherwise: str) -> None:
+        chosen = getattr(self.choices, f"{letter}label")
+        panel.set(**{f"{letter}label": otherwise if chosen is None else escaped(chosen)})
+
+    def limit(self, panel: Any, letter: str, names: Sequence[str]) -> None:
+        """Call it last. An axis that runs downwards goes on doing so."""
+        if (chosen := self.limits(letter, names)) != (None, None):
+            axis = getattr(panel, f"{letter}axis")
+            if not names or self.labels.has_named_levels(names[0]):
+                raise InputError(f"the {letter} axis has no numbers to limit; use --select")
+            ends = narrowed(sorted(axis.get_view_interval()), chosen, names[0])
+            panel.set(**{f"{letter}lim": ends[::-1] if axis.get_inverted() else ends})
+
+    def mark_dimension(self, panel: Any, letter: str, cube: Cube, dimension: str | None) -> None:
+        axis = getattr(panel, f"{letter}axis")
+        self.label(panel, letter, self.labels.axis(dimension) if dimension else "")
+        if dimension is None:
+            axis.set_ticks([])
+            return
+        places, levels = positions(cube, dimension), cube.levels[dimension]
+        if not cube.is_numeric(dimension):
+            name_ticks(axis, [self.labels.level(dimension, level) for level in levels])
+        elif self.is_log(letter, [dimension], is_geometric(places)) and places.max() > 0:
+            panel.set(**{f"{letter}scale": "log"})
+        elif _are_few_and_apart(places) and self.limits(letter, [dimension]) == (None, None):
+            axis.set_ticks(places, [self.labels.level(dimension, level) for level in levels])
 
 
-def mark_dimension(
-    panel: Any, letter: str, cube: Cube, dimension: str | None, log: str | None
-) -> None:
-    axis = getattr(panel, f"{letter}axis")
-    if dimension is None:
-        axis.set_ticks([])
-        return
-    axis.set_label_text(cube.label(dimension))
-    places = positions(cube, dimension)
-    if not cube.is_numeric(dimension):
-        name_ticks(axis, cube.coordinates(dimension).tolist())
-    elif use_log(log, letter, is_geometric(places)) and places.max() > 0:
-        panel.set(**{f"{letter}scale": "log"})
-    elif len(places) <= 5 and np.diff(np.sort(places)).min(initial=np.inf) > 0.12 * np.ptp(places):
-        axis.set_ticks(places, [cube.level_text(dimension, at) for at in cube.levels[dimension]])
+def narrowed(ends: Sequence[float], chosen: Limits, name: str) -> tuple[float, float]:
+    low, high = (own if end is None else end for own, end in zip(ends, chosen, strict=True))
+    if low >= high and chosen != (None, None):
+        raise InputError(
+            f"the limit leaves nothing of {name}, which spans {ends[0]:.3g} to {ends[1]:.3g}"
+        )
+    return low, high
+
+
+def _are_few_and_apart(places: Floats) -> bool:
+    return len(places) <= 5 and np.diff(np.sort(places)).min(initial=np.inf) > 0.12 * np.ptp(places)
 
 
 def name_ticks(axis: Any, names: Sequence[str]) -> None:
+    """`names` are typeset."""
     every = -(-len(names) // 20)
-    labels = [literal(name, 16) for name in names[::every]]
-    crowded = axis.axis_name == "x" and len(labels) * max(map(len, labels)) > 40
+    labels = [wrapped(name, 16) for name in names[::every]]
+    crowded = axis.axis_name == "x" and len(labels) * max(map(width_of, labels)) > 36
     turned = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(range(0, len(names), every), labels, **turned)

@@ -16,9 +16,8 @@ from popvar.engine.job import Job
 from popvar.engine.production import Observer
 from popvar.experiment.loading import load
 from popvar.experiment.model_sources import shipped_configs
-from popvar.experiment.plot_choices import read_plot
-from popvar.inputs.mistakes import InputError, Mistakes, Place
-from popvar.inputs.nodes import Node
+from popvar.experiment.plot_choices import choices_in
+from popvar.inputs.mistakes import InputError, Mistakes
 from popvar.inputs.yaml_io import flow_text
 from popvar.plots.figure import plot_result
 from popvar.reproduce.expressions import evaluate
@@ -27,6 +26,8 @@ from popvar.reproduce.verdicts import Finding, judge, score, standing
 from popvar.results.result import Result
 from popvar.results.tables.summary import number_text
 
+PAGE_DPI = 200
+"""Enough for a screen, and less than print needs."""
 TEXT, INFERRED = "text", "inferred"
 """The readings. Every paper has the first."""
 
@@ -140,9 +141,7 @@ def _run_command(paper: Paper, label: str, reading: str) -> str:
 
 
 def _figure(paper: Paper, figure: Figure, folder: Path, name: str, observer: Observer) -> Exhibit:
-    mistakes = Mistakes()
-    choices = read_plot(Node.wrap(figure.plot, Place(figure.place)), None, mistakes)
-    mistakes.raise_any()
+    choices = choices_in(figure.plot | {"dpi": PAGE_DPI}, figure.place)
     images, commands = {}, []
     for reading in _readings(paper):
         data, image = _file(figure.experiment, reading), f"figures/{_named(name, reading)}.png"

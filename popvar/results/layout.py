@@ -11,7 +11,7 @@ from popvar.experiment.axes import Axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.shard import Shard
 from popvar.inputs.yaml_io import dump_yaml
-from popvar.models.contract import Analysis, Dimension, Model, Output
+from popvar.models.contract import Analysis, Dimension, Model, Output, Parameter
 from popvar.numerics.arrays import Array
 
 
@@ -142,13 +142,22 @@ def described(meaning: str, unit: str) -> dict[str, Any]:
 def sweep_coordinate(model: Model, axis: Axis) -> Coordinate:
     if [target.name for target in axis.targets] != [axis.name]:
         return Coordinate(axis.name, axis.coordinates, described(axis.name, ""))
-    parameter = model.parameter[axis.targets[0].parameter]
-    return Coordinate(axis.name, axis.coordinates, described(parameter.meaning, parameter.unit))
+    (target,) = axis.targets
+    parameter = model.parameter[target.parameter]
+    attributes = _declared(parameter)
+    if target.index is not None:
+        attributes["symbol"] = f"{parameter.symbol or parameter.name}_{target.index + 1}"
+    return Coordinate(axis.name, axis.coordinates, attributes)
+
+
+def _declared(item: Parameter | Dimension | Output) -> dict[str, Any]:
+    for_figures = {"symbol": item.symbol, "label": item.label}
+    return described(item.meaning, item.unit) | {k: text for k, text in for_figures.items() if text}
 
 
 def _dimension_attributes(dimension: Dimension) -> dict[str, Any]:
     role = {"role": dimension.role} if dimension.role else {}
-    return described(dimension.meaning, dimension.unit) | role
+    return _declared(dimension) | role
 
 
 def flags(output: Output) -> dict[str, Any]:
@@ -157,9 +166,11 @@ def flags(output: Output) -> dict[str, Any]:
 
 
 def _output_attributes(analysis: Analysis, output: Output) -> dict[str, Any]:
-    attributes = described(output.meaning, output.unit)
+    attributes = _declared(output)
     if output.categories:
         attributes |= flags(output)
+    if output.category_labels:
+        attributes["flag_labels"] = "\n".join(output.category_labels)
     if output is analysis.status and analysis.statuses:
         attributes["comment"] = "\n".join(f"{s.name}: {s.meaning}" for s in analysis.statuses)
         attributes["failures"] = " ".join(s.name for s in analysis.statuses if s.failed)

@@ -8,23 +8,12 @@ from matplotlib.collections import QuadMesh
 import popvar
 from popvar.experiment.plot_choices import PlotChoices
 from popvar.models.registry import MODELS
-from popvar.plots.figure import draw, plot_result
-from popvar.plots.style import styled
+from popvar.plots.figure import plot_result
+from tests.plots.support import drawn, result_of
 from tests.support import ROOT, SMALL, cli, refusal, write
 
 GRID = {"a_1": {"from": 0.05, "to": 2, "num": 30}, "b": {"from": 0, "to": 0.15, "num": 25}}
 FIG_7B = {"model": "morozov-cohorts", "params": {"a_2": 0.5, "w": 0.8}}
-
-
-def result_of(config, name="out.h5"):
-    return popvar.run(popvar.load(config), name, force=True)
-
-
-def drawn(result, curves=None, **choices):
-    with styled(notes := []):
-        figure = draw(result, PlotChoices(**choices), curves, notes)
-    legend = [text.get_text() for box in figure.legends for text in box.get_texts()]
-    return figure.axes, legend, notes
 
 
 @pytest.fixture
@@ -34,7 +23,7 @@ def design():
 
 def test_a_design_has_the_means_and_sds_of_its_replicates(design):
     panels, legend, _ = drawn(design)
-    assert legend == ["constant", "dome", "± 1 SD"] and len(panels) == 3
+    assert legend == ["constant", "dome", "mean ± SD"] and len(panels) == 3
     eggs = design["eggs"][:, 1]
     np.testing.assert_allclose(panels[1].lines[1].get_xydata().T, [design["cv"], eggs.mean(axis=1)])
     band = panels[1].collections[1].get_paths()[0].vertices
@@ -48,8 +37,8 @@ def test_choices_steer_it(design):
         "select": {"cv": "0.5,0", "replicate": "2", "day": "1:4"},
     }
     panels, _, _ = drawn(design, **choices)
-    assert [panel.get_title() for panel in panels] == ["cv = 0.5", "cv = 0"]
-    assert panels[0].get_xlabel() == "day (d)"
+    assert [panel.get_title() for panel in panels] == [r"$\mathrm{CV}$ = 0.5", r"$\mathrm{CV}$ = 0"]
+    assert panels[0].get_xlabel() == "time (d)"
     np.testing.assert_array_equal(panels[0].lines[1].get_ydata(), design["alive"][2, 1, 2, 1:5])
 
 
@@ -70,10 +59,8 @@ def test_a_regime_map_has_each_cell_a_legend_and_curves_either_way_round():
     np.testing.assert_array_equal(panel.findobj(QuadMesh)[0].get_array(), grid["regime"].T)
     (turned,), _, _ = drawn(grid, curves.path, x="b")
     np.testing.assert_array_equal(turned.lines[0].get_xdata(), panel.lines[0].get_ydata())
-    assert turned.get_xlabel() == "b: saturation of predation (L µg⁻¹)" and turned.get_xlim() == (
-        0,
-        0.15,
-    )
+    assert turned.get_xlabel() == "saturation of predation, $b$ (L µg⁻¹)"
+    assert turned.get_xlim() == (0, 0.15)
 
 
 def test_a_diagram_tells_stable_from_unstable():
@@ -122,7 +109,7 @@ def test_users_text_stays_text():
     cases = {label: {"mean": 5 + index / 10} for index, label in enumerate(labels)}
     config = {"model": "karev-map", "description": "$x_1$", "sweep": {"my_case": cases}}
     assert plot_result(result_of(config).path, Path("out.svg"), PlotChoices()) == []
-    assert {*labels, "$x_1$", "my_case"} <= set(ElementTree.parse("out.svg").getroot().itertext())
+    assert {*labels, "$x_1$", "my case"} <= set(ElementTree.parse("out.svg").getroot().itertext())
 
 
 def test_a_million_cells_make_a_small_pdf():
@@ -142,7 +129,7 @@ def test_a_plot_block_is_stored_and_leaves_the_experiment_the_same():
     assert "Drew results/small.png" in cli("run", "small.yaml", "--plot").stderr
     assert Path("results/small.png").read_bytes().startswith(b"\x89PNG")
     cli("plot", "results/small.h5", "-o", "stored.svg")
-    assert "mortality_curve = dome" in Path("stored.svg").read_text()
+    assert "mortality curve: dome" in Path("stored.svg").read_text()
     write("small.yaml", SMALL + "plot: {title: Second thoughts}")
     assert "Reusing" in cli("run", "--plot", "again.svg", "small.yaml").stderr
     assert "Second thoughts" in Path("again.svg").read_text()
@@ -165,6 +152,18 @@ def test_a_plot_block_survives_set_and_its_mistakes_are_named():
         ({"y": ("eggs",), "x": "day"}, "day is not a dimension of eggs"),
         ({"y": ("eggs", "stage_P")}, "eggs does not vary with stage"),
         ({"y": ("alive", "stage_P")}, "different dimensions"),
+        ({"y": "animal_weight", "x": "eggs"}, "eggs does not vary with day"),
+        ({"y": "eggs,status", "overlay": True}, "only lines of numbers"),
+        ({"ylim": "2:1"}, "ylim must be two rising numbers"),
+        ({"xlim": "nan:1"}, "xlim must be two rising numbers"),
+        ({"y": "survival", "ylim": "5:"}, "leaves nothing of survival"),
+        ({"log": "y", "ylim": [0, 1]}, "needs limits above 0"),
+        ({"x": "mortality_curve", "xlim": "0:1"}, "no numbers to limit"),
+        ({"labels": {"egs": "E"}}, "did you mean eggs?"),
+        ({"size": "85x60"}, "lower --dpi or --size"),
+        ({"size": "170"}, "add mm or cm"),
+        ({"dpi": "high"}, "dpi must be a number from 30"),
+        ({"letter": "upper"}, "did you mean letters?"),
         ({"select": {"cv": "3"}}, "within 0 to 0.5"),
         ({"select": {"mortality_curve": "dom"}}, "did you mean dome?"),
     ],

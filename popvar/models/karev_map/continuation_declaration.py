@@ -10,8 +10,13 @@ CONTINUATION = Analysis(
     run="popvar.models.karev_map.continuation:continuation",
     outputs=(
         Output("stability", "", "of the fixed point", categories=STABILITIES),
-        Output("N", "1", "size at the fixed point; on a boundary, at the upper one"),
-        Output("multiplier", "1", "slope of the map at that fixed point"),
+        Output(
+            "N",
+            "1",
+            "size at the fixed point; on a boundary, at the upper one",
+            label="fixed point",
+        ),
+        Output("multiplier", "1", "slope of the map at that fixed point", label="multiplier"),
     ),
     headline=("N", "multiplier"),
     drawn=("N",),

@@ -32,9 +32,22 @@ def _cost(block: Block) -> Floats:
     return step * block.numbers("steps") + 0.1 * block.numbers("snapshots") * block.numbers("bins")
 
 
-STEP = Dimension("step", "1", "step of 2 days", span=partial(_step_span, "samples"))
+STEP = Dimension(
+    "step",
+    "1",
+    "step of 2 days",
+    span=partial(_step_span, "samples"),
+    symbol="t",
+    label="time in steps of 2 days",
+)
 SNAPSHOT = Dimension("snapshot", "1", "step of 2 days", span=partial(_step_span, "snapshots"))
-PRESS = Dimension("a", "1", "environmental press at the middle of a bin", span=_a_span)
+PRESS = Dimension(
+    "a",
+    "1",
+    "environmental press at the middle of a bin",
+    span=_a_span,
+    label="environmental press",
+)
 
 SIMULATE = Analysis(
     name="simulate",
@@ -42,13 +55,24 @@ SIMULATE = Analysis(
     run="popvar.models.karev_map.simulate:simulate",
     outputs=(
         Output("extinct", "", "whether extinction has become certain", categories=("no", "yes")),
-        Output("extinction_step", "1", "first step at which extinction is certain"),
+        Output(
+            "extinction_step",
+            "1",
+            "first step at which extinction is certain",
+            label="step of extinction",
+        ),
         Output("final_N", "1", "population size at the last step"),
         Output("N", "1", "population size", (STEP,)),
         Output("mean_a", "1", "mean of a", (STEP,)),
         Output("var_a", "1", "variance of a", (STEP,)),
-        Output("mean_f", "1", "mean of f = exp(-a)", (STEP,)),
-        Output("density", "1", "probability density of a, averaged over a bin", (SNAPSHOT, PRESS)),
+        Output("mean_f", "1", "mean of f = exp(-a)", (STEP,), label="mean of f = exp(−a)"),
+        Output(
+            "density",
+            "1",
+            "probability density of a, averaged over a bin",
+            (SNAPSHOT, PRESS),
+            label="probability density",
+        ),
     ),
     headline=("extinct", "extinction_step", "final_N"),
     drawn=("N", "mean_a"),

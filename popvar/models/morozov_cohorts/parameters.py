@@ -21,12 +21,12 @@ MOST_SWAPS = 10_000_000
 # fmt: off
 PARAMETERS = (
     Parameter("R", (1.0, 1.0), kinds.numbers(RATE), "d-1",
-              "each cohort's birth rate"),
+              "each cohort's birth rate", label="birth rate"),
     Parameter("a", (1.0, 0.6), kinds.numbers(POSITIVE_RATE), "L ug-1 d-1",
-              "the predator's attack rate on each cohort"),
+              "the predator's attack rate on each cohort", label="attack rate"),
     Parameter("w", 0.5, kinds.fraction() | kinds.matrix(kinds.number(0, 1)), "1",
               "share of cohort j's offspring that join cohort i, so columns sum to 1; a number is "
-              "the diagonal, the rest shared equally"),
+              "the diagonal, the rest shared equally", label="share of offspring kept"),
     Parameter("b", 0.02, RATE, "L ug-1",
               "saturation of predation"),
     Parameter("omega", 0.25, POSITIVE_RATE, "1",
@@ -36,13 +36,15 @@ PARAMETERS = (
     Parameter("saturation", "weighted", kinds.choice("weighted", "plain"), "",
               "whether a cohort saturates the predator in proportion to its attack rate"),
     Parameter("swap_interval", 0.0, kinds.number(0, 1e9), "d",
-              "time between chances for two cohorts to exchange attack rates; 0 is never", "Δt"),
+              "time between chances for two cohorts to exchange attack rates; 0 is never", "Δt",
+              label="time between swaps"),
     Parameter("swap_probability", 0.5, kinds.fraction(), "1",
-              "probability of an exchange at each chance"),
+              "probability of an exchange at each chance", label="probability of a swap"),
     Parameter("Z0", None, kinds.numbers(DENSITY) | kinds.NULL, BIOMASS,
-              "each cohort's initial density; null is 5% above the equilibrium"),
+              "each cohort's initial density; null is 5% above the equilibrium",
+              label="initial prey"),
     Parameter("B0", None, DENSITY | kinds.NULL, BIOMASS,
-              "the predator's initial density; null is the equilibrium"),
+              "the predator's initial density; null is the equilibrium", label="initial predator"),
     *INTEGRATION,
 )
 # fmt: on

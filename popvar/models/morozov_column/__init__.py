@@ -28,12 +28,31 @@ def _scratch(block: Block, own: Mapping[str, int]) -> Floats:
     return 8 * block.numbers("nodes") * max(5 * own["time"], own["depth"])
 
 
-DEPTH = Dimension("depth", "m", "depth below the surface", span=_depth_span, role="depth")
+DEPTH = Dimension(
+    "depth",
+    "m",
+    "depth below the surface",
+    span=_depth_span,
+    role="depth",
+    symbol="h",
+    label="depth",
+)
 
 STATE = (
-    Output("mean_P", BIOMASS, "phytoplankton, averaged over the column"),
+    Output(
+        "mean_P",
+        BIOMASS,
+        "phytoplankton, averaged over the column",
+        symbol="⟨P⟩",
+        label="mean phytoplankton",
+    ),
     Output("response", "d-1", "overall response: phytoplankton eaten by a unit of grazers"),
-    Output("local_response", "d-1", "what a unit of grazers would eat at a uniform mean_P"),
+    Output(
+        "local_response",
+        "d-1",
+        "what a unit of grazers would eat at a uniform mean_P",
+        label="local response",
+    ),
     Output("surface_P", BIOMASS, "phytoplankton at the surface"),
     Output("P", BIOMASS, "phytoplankton", (DEPTH,)),
     Output("grazers", BIOMASS, "feeding grazers", (DEPTH,)),
@@ -64,8 +83,21 @@ MODEL = Model(
             run="popvar.models.morozov_column.simulation:simulate",
             outputs=(
                 *STATE,
-                Output("mean_P_series", BIOMASS, "mean_P in time", (TIME,)),
-                Output("response_series", "d-1", "the overall response in time", (TIME,)),
+                Output(
+                    "mean_P_series",
+                    BIOMASS,
+                    "mean_P in time",
+                    (TIME,),
+                    symbol="⟨P⟩",
+                    label="mean phytoplankton",
+                ),
+                Output(
+                    "response_series",
+                    "d-1",
+                    "the overall response in time",
+                    (TIME,),
+                    label="overall response",
+                ),
             ),
             headline=HEADLINE,
             drawn=("P", "grazers"),
@@ -80,8 +112,20 @@ MODEL = Model(
             run="popvar.models.morozov_column.equilibrium:equilibrium",
             outputs=(
                 *STATE,
-                Output("eq_r0", "d-1", "the r0 of this equilibrium, solved for under target_P"),
-                Output("washout_r0", "d-1", "the r0 below which sparse phytoplankton dies out"),
+                Output(
+                    "eq_r0",
+                    "d-1",
+                    "the r0 of this equilibrium, solved for under target_P",
+                    symbol="r0",
+                    label="growth rate in full light",
+                ),
+                Output(
+                    "washout_r0",
+                    "d-1",
+                    "the r0 below which sparse phytoplankton dies out",
+                    symbol="r0",
+                    label="growth rate at washout",
+                ),
                 Output("eig_real", "d-1", "real part of the leading eigenvalue; stable if < 0"),
             ),
             headline=(*HEADLINE, "eig_real"),

@@ -13,7 +13,7 @@ DENSITY = kinds.number(0, 1e50)
 # fmt: off
 INTEGRATION = (
     Parameter("t_end", 1000.0, kinds.number(above=0, maximum=1e9), "d",
-              "how long `simulate` runs"),
+              "how long `simulate` runs", label="duration"),
     Parameter("samples", 1001, kinds.integer(2, 10**6), "1",
               "evenly spaced times at which series are recorded, from 0 to t_end"),
     Parameter("rtol", 1e-9, kinds.number(1e-13, 1e-3), "1",
@@ -34,8 +34,8 @@ SERIES = (
     Output("prey", BIOMASS, "total prey", (TIME,)),
     Output("predator", BIOMASS, "predator", (TIME,)),
     Output("intake", "d-1", "overall response: prey eaten by a unit of predator", (TIME,)),
-    Output("final_prey", BIOMASS, "total prey at t_end"),
-    Output("final_predator", BIOMASS, "predator at t_end"),
+    Output("final_prey", BIOMASS, "total prey at t_end", label="final total prey"),
+    Output("final_predator", BIOMASS, "predator at t_end", label="final predator"),
 )
 EQUILIBRIUM = (
     Output("eq_prey", BIOMASS, "total prey at the equilibrium"),

@@ -34,12 +34,12 @@ experiments:
 figures:
   - place: Fig. 1a
     caption: >-
-      The homogeneous map over a (here "mean") and γ: extinction (I), a stable size (II), cycles or chaos
-      (III), and extinction after oscillations (IV). The lines are traced by continuation. The limits of the axes are assumed.
+      The homogeneous map over a and γ. In domain II a population reaches a stable size unless it starts
+      too small. The lines are traced by continuation. The limits of the axes are assumed.
     experiment: karev_fig1a
     curves: karev_fig1a_curves
   - place: Fig. 1b
-    caption: The sizes that the homogeneous map settles on at γ = 0.046, by a (here "mean"). The limits of a are assumed.
+    caption: The sizes that the homogeneous map settles on at γ = 0.046, by a. The limits of a are assumed.
     experiment: karev_fig1b
   - place: Fig. 2
     caption: The mean of f = exp(−a) under selection, from Gamma laws of mean 6 and four variances. The duration is assumed.

@@ -55,14 +55,14 @@ experiments:
 figures:
   - place: Fig. 3A
     caption: >-
-      The prey's growth rates at equilibrium under a linear trade-off. falling_1 to falling_4 are the
-      paper's curves 1 to 4, and rising_1 to rising_3 its 1′ to 3′. The range of R, 0.2 to 1.5, is
+      The prey's growth rates at equilibrium under a linear trade-off. In the legend's order, these are the
+      paper's curves 1 to 4 and 1′ to 3′. The range of R, 0.2 to 1.5, is
       assumed here and below.
     experiment: trait3a
   - place: Fig. 3B
     caption: >-
-      The same under a parabolic trade-off. dip_1 to dip_4 are the paper's curves 1′ to 4′, and
-      hump_1 to hump_4 its 1 to 4.
+      The same under a parabolic trade-off. In the legend's order, these are the paper's curves 1′ to 4′
+      and 1 to 4.
     experiment: trait3b
   - place: Fig. 4A
     caption: >-
@@ -95,6 +95,7 @@ figures:
       x: trait
       hue: time
       select: {time: [21.75, 27.25, 31.5]}
+      labels: {time: the predator, time.21.75: at its trough, time.27.25: rising, time.31.5: at its peak}
       title: The trait distribution through a cycle
   - place: Fig. 5B
     caption: >-

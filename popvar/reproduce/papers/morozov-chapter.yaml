@@ -50,8 +50,8 @@ experiments:
 figures:
   - place: Fig. 3a
     caption: >-
-      The whole column's response to its mean food, beside the linear local response that gives rise
-      to it. The light constants are assumed here and in Fig. 4, as is the range of r0.
+      The whole column's response to its mean food, and the linear local response that gives rise
+      to it, which is the same for every μ. The light constants are assumed here and in Fig. 4, as is the range of r0.
     experiment: column3a
   - place: Fig. 3b
     caption: The same when the local response saturates, with b = 0.06. The sigmoid start is faint.
@@ -60,8 +60,9 @@ figures:
     caption: Feeding grazers by depth at μ = 1, for four assumed amounts of food.
     experiment: column4a
   - place: Fig. 4b
-    caption: Feeding grazers by depth at a mean food of 4 µg a litre. The values of μ are taken from Fig. 3.
+    caption: Feeding grazers in the top 25 m at a mean food of 4 µg a litre. The values of μ are taken from Fig. 3.
     experiment: column4b
+    plot: {select: {depth: "0:25"}}
   - place: Fig. 7a
     caption: >-
       Regimes and their boundaries for two cohorts with equal birth rates and w = 0.5. The chapter's

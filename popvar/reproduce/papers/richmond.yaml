@@ -61,7 +61,7 @@ figures:
       reconstruction, and the dome was picked for its egg counts. Each is scaled by the paper's rule that 10% mature,
       but for the inferred reading's high decreasing and low dome-shaped mortality, which are fitted.
     experiment: expt1
-    plot: {y: [mortality_rate], x: length, hue: mortality_curve, col: mortality_level, select: {cv: 0, length: "0.2:1.5"}, title: Mortality curves}
+    plot: {y: [mortality_rate], x: length, hue: mortality_curve, col: mortality_level, select: {cv: 0, length: "0.2:1.5"}, ylim: "0:", title: Mortality curves}
   - place: Fig. 2
     caption: >-
       One run: an animal's length and body carbon, and the cohort's survivors and daily eggs. The paper names
@@ -71,10 +71,14 @@ figures:
   - place: Fig. 3
     caption: Experiment 1. Survival to maturity and total eggs by CV, as means of 20 replicates, on the curves of our Fig. 1. Each panel has its own scale.
     experiment: expt1
-  - place: Fig. 4
-    caption: Experiment 1. The mean traits, age and length of the animals that mature. Traits are at 18 °C.
+  - place: Fig. 4, traits
+    caption: Experiment 1. The mean traits of the animals that mature, at 18 °C.
     experiment: expt1
-    plot: {y: [mean_I_max, mean_alpha, mean_beta1, age_at_maturity, length_at_maturity], hue: mortality_curve, col: mortality_level, title: Traits of the animals that mature}
+    plot: {y: [mean_I_max, mean_alpha, mean_beta1], hue: mortality_curve, col: mortality_level, title: Traits of the animals that mature}
+  - place: Fig. 4, maturity
+    caption: Their mean age and length at the last molt.
+    experiment: expt1
+    plot: {y: [age_at_maturity, length_at_maturity], hue: mortality_curve, col: mortality_level, title: Age and length at maturity}
   - place: Fig. 5
     caption: Experiment 1. The cohort's eggs on each day, for each CV, curve and mortality level.
     experiment: expt1
