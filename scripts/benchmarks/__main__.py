@@ -18,6 +18,7 @@ BENCHMARKS = (
     "column",
     "scaling",
     "tables",
+    "typed",
 )
 
 # Comparisons are per core.

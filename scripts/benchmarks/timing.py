@@ -17,14 +17,18 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def best_times(rivals: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
-    """Each rival's least wall time in seconds. Compile or warm them up first."""
+def best_times(
+    rivals: Mapping[str, Callable[[], object]],
+    rounds: int = 5,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, float]:
+    """Each rival's least time in seconds. Compile or warm them up first."""
     best = dict.fromkeys(rivals, float("inf"))
     for _ in range(rounds):
         for name, rival in rivals.items():
-            start = time.perf_counter()
+            start = clock()
             rival()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = min(best[name], clock() - start)
     return best
 
 

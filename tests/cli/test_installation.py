@@ -22,9 +22,10 @@ def test_a_wheel_carries_the_configs(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall("site")
     program = "import popvar; print(popvar.__file__, popvar.load('expt1').runs)"
+    program += "; print(popvar.load({'model': 'hastings-powell'}).runs)"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
-    assert printed.split() == [str(tmp_path / "site/popvar/__init__.py"), "480"]
+    assert printed.split() == [str(tmp_path / "site/popvar/__init__.py"), "480", "1"]
 
 
 def test_an_edited_callee_never_runs_stale(tmp_path):
