@@ -30,6 +30,11 @@ def test_the_tutorial_prints_what_it_shows():
     assert len(Path("alive.csv").read_text().splitlines()) == 1 + 6 * 41
 
 
+def test_the_typed_model_prints_what_its_page_shows():
+    follow("docs/typed-models.md")
+    assert_drawn("results/mine.png")
+
+
 def test_the_worked_model_runs_in_a_copy_of_the_package(tmp_path):
     shutil.copytree(ROOT / "popvar", "popvar")
     registry = Path("popvar/models/registry.py")

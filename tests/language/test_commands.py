@@ -62,13 +62,13 @@ def test_random_runs_are_the_same_in_shards_and_alone():
     assert_same_data("whole.h5", "merged.h5")
 
 
-def test_a_starter_is_described_run_and_drawn():
+def test_a_starter_is_described_and_run():
     write("mine.yaml", cli("init", "processes").stdout)
     described = cli("models", "mine.yaml").stdout
     assert "dN/dt = r*N - r*N^2/K - intake*P" in described and "eq_total" in described
     assert "dP/dt = e*intake*P - m*P" in described and "carrying capacity [mg/L]" in described
-    table = cli("run", "mine.yaml", "--set", "t_end=50", "--format", "csv", "--plot").stdout
-    assert "1.325890" in table and Path("results/mine.png").stat().st_size > 10_000
+    assert run("mine.yaml", t_end=50)["final_N"] == pytest.approx(1.3258909)
+    assert popvar.load(write("config.yaml", cli("init", "mine.yaml").stdout)).model.name == "mine"
 
 
 def test_the_schema_takes_the_starters_and_examples_and_refuses_a_slip():
