@@ -5,6 +5,7 @@ parameters:
   r: {default: 1.5, meaning: growth rate}
   K: {default: 100, min: 0, meaning: carrying capacity}
   sigma: {default: 0.2, min: 0, meaning: SD of the growth rate between years}
+  steps: 60
 start: {N: K/10}
 define:
   weather: rnorm(0, sigma)  # drawn once a step

@@ -1,6 +1,7 @@
 # Logistic growth with seasons and a yearly harvest: the model of Zhang, Shuai & Wang (2003),
 # Optimal impulsive harvesting policy for single population, with a growth rate that varies. The
-# values are ours. The stock lasts only while the share is below 1 - exp(-r), which is 0.70 here.
+# values are ours, and we could not check the model against the paper itself. The stock lasts only
+# while the share is below 1 - exp(-r), which is 0.70 here.
 description: A seasonal stock with a yearly harvest
 parameters:
   r: {default: 1.2, unit: yr-1, meaning: mean growth rate}

@@ -25,7 +25,8 @@ def check(
     system = System(
         {state: checker.start(start) for state, start in source.starts.items()},
         source.is_map,
-        checker.each(source.equations),
+        # In the order of the states, which then decides the numbers of the draws.
+        checker.each({x: source.equations[x] for x in source.starts if x in source.equations}),
         tuple(checker.process(name, typed) for name, typed in source.processes.items()),
         tuple(checker.pulse(name, typed) for name, typed in source.pulses.items()),
         {name: checker.scope.meanings[name] for name in source.outputs},

@@ -1,10 +1,24 @@
 """A system's rates and pulses in the forms that an integrator or an iteration runs."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache, partial, reduce
 
 from popvar.language.densities import at_zero, guarded
-from popvar.language.graph import TIME, ZERO, Expr, apply, modulo, rewrite, substitute, symbol, walk
+from popvar.language.graph import (
+    ONE,
+    TIME,
+    ZERO,
+    Expr,
+    apply,
+    modulo,
+    rewrite,
+    substitute,
+    symbol,
+    total,
+    walk,
+)
 from popvar.language.switches import KINKS, STEPS
 from popvar.language.system import Pulse, System
 
@@ -36,6 +50,36 @@ def may_be_rough(system: System, densities: tuple[str, ...]) -> bool:
     rates = dict(zip(system.states, system.rates, strict=True))
     inflows = walk(at_zero(rates[state], state) for state in densities)
     return any(node.op in _CANCELLING and node.symbols & {*states, "t"} for node in inflows)
+
+
+@lru_cache(maxsize=32)
+def with_sentinel(system: System) -> System:
+    """With a last state whose rate jumps whenever any part of a test on the states flips.
+
+    A step could cross all of `N > 4 and N < 4.01` and see no change in the model's own rates. The
+    error control does see the sentinel's jumps, and takes short steps there.
+    """
+    states = set(system.states)
+    tests = [node for node in walk(system.rates) if node.op in STEPS]
+    flips: dict[Expr, None] = {}
+    for node in (node for node in walk(tests) if node.args and node.symbols & states):
+        a, b = node.args[0], node.args[-1]
+        if node.op in STEPS:
+            flips[node] = None
+        elif node.op in ("min", "max"):
+            flips[apply("lt", a, b)] = None
+        elif node.op in ("abs", "pow") or (node.op == "mul" and a is b):
+            flips[apply("lt", a, 0)] = None
+        elif node.op == "mul" and a.op == b.op == "sub":
+            flips |= {apply("lt", factor, 0): None for factor in (a, b)}
+    if system.is_map or len(flips) < 2:
+        return system
+    # Weights that no two flips cancel. A NaN in a branch that is not taken must do no harm.
+    rate = total(math.sqrt(2 + k) * apply("vanishing", 0, flip) for k, flip in enumerate(flips))
+    name = "the sentinel"
+    return replace(
+        system, starts={**system.starts, name: -ONE}, equations={**system.equations, name: rate}
+    )
 
 
 def jumps(system: System, number: Expr) -> tuple[Expr, ...]:

@@ -67,10 +67,10 @@ def reference(case: Case, rtol: float) -> np.ndarray:
 
 
 def judge(case: Case, _: np.random.Generator) -> tuple[str, str]:
-    last = case.web.names[-1]
+    last, in_season = case.web.names[-1], f"mod(t, {case.period}) < {case.season}"
     model = case.web.typed() | {"parameters": {"extra": case.table}}
     model["processes"] |= {
-        "season": f"x0 -> 0 at if(mod(t, {case.period}) < {case.season}, {case.deaths}*(1 + sin(t)/2), 0)*x0",
+        "season": f"x0 -> 0 at if({in_season}, {case.deaths}*(1 + sin(t)/2), 0)*x0",
         "forcing": f"{last} -> 2 {last} at extra*{last}",
     }
     model["pulses"] = {"harvest": {"every": case.every, "set": {"x0": f"{case.kept}*x0"}}}

@@ -61,6 +61,12 @@ def test_nothing_in_time_is_stepped_over(rate, exact):
     [
         (flow({"x": 0, "y": 2.99}, x="if(y > 3, 1, 0)", y=1e-3), 90),
         (flow({"x": 0, "y": 0}, x="max(0, y - 3)", y=1), 97**2 / 2),
+        (flow({"x": 0, "y": 0}, x="if(y > 40 and y < 40.01, 1, 0)", y=1), 0.01),
+        (flow({"x": 1, "y": 0}, x="if(abs(y - 40) < 0.01, x, 0)", y=1), math.exp(0.02)),
+        (
+            flow({"x": 0, "y": -1}, x="if(y > 0 and log(y/40)^2 < 1e-6, 1, 0)", y=1),
+            80 * math.sinh(1e-3),
+        ),
         (flow({"x": 1}, x="-sqrt(x)"), 0),
         (flow({"x": 1}, x="-if(x > 0, 1, 0)"), 0),
         (flow({"x": 0}, x="x*log(3/x)"), 0),
@@ -84,6 +90,13 @@ def test_densities_at_and_near_zero(model, exact):
     assert out["status"] == "ok"
     assert out["final_x"] == pytest.approx(exact, rel=1e-6, abs=0)
     assert exact < 0 or (out["x"] >= 0).all()
+
+
+def test_a_threshold_is_timed_closely_however_fast_it_is_met():
+    model = flow({"x": 0, "y": 1}, x="if(y > 1 + v*c, 1 + x/10, 0)", y="v")
+    sweep = {"v": np.geomspace(1e-3, 1e3, 4), "c": np.geomspace(0.01, 80, 40)}
+    out = run(model | {"parameters": {"v": 1, "c": 1}}, sweep=sweep, samples=2)
+    np.testing.assert_allclose(out["final_x"] / np.expm1(10 - sweep["c"] / 10), 10, rtol=1e-7)
 
 
 def test_a_predator_and_prey_return_from_troughs_beyond_any_double():

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from popvar.language.equations import with_sentinel
 from popvar.language.system import System
 from popvar.models.block import Block, Outputs
 from popvar.models.typed.batch import Batch, batches
@@ -23,7 +24,7 @@ def follow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
 
 def simulate(system: System, block: Block, out: Outputs) -> None:
     times = out.axes.get((STEP if system.is_map else TIME).name, np.empty(0)).astype(float)
-    for rows, batch in batches(system, block):
+    for rows, batch in batches(with_sentinel(system), block):
         own, outputs = out.take(rows), batch.system.outputs
         finals, samples, status = follow(batch, times)
         finals[status != 0] = np.nan

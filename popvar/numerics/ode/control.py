@@ -28,10 +28,11 @@ def flush(value: Lanes, offset: float, lowest: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def error_weight(old: Lanes, new: Lanes, offset: float, rtol: Lanes) -> Lanes:
-    """1 over the error that a variable is allowed."""
+def error_weight(old: Lanes, new: Lanes, offset: float, rtol: Lanes, slack: Lanes) -> Lanes:
+    """1 over the error that a variable is allowed. `slack` is a share of its change."""
     # Densities within a few powers of ten of being cut to 0 cannot be relatively accurate.
-    return rough_inverse(rtol * (maximum(abs(new), abs(old)) + (offset + 1e20 * NEGLIGIBLE)))
+    size = maximum(abs(new), abs(old)) + (offset + 1e20 * NEGLIGIBLE)
+    return rough_inverse(rtol * size + slack * abs(new - old))
 
 
 @inline

@@ -88,6 +88,7 @@ def attempt(
     values: Rows,
     offsets: Floats,
     rtol: Lanes,
+    slack: Lanes,
     h: Lanes,
     state: Rows,
     slopes: Rows,
@@ -111,7 +112,7 @@ def attempt(
         fifth_gap = _weighted(FIFTH_ORDER, own, size)
         third_gap = mean_slope - _weighted(THIRD_ORDER, own, size)
         value, lowest = flush(state[i] + h * mean_slope, offsets[i], lowest)
-        weights[i] = per_scale = h * error_weight(state[i], value, offsets[i], rtol)
+        weights[i] = per_scale = h * error_weight(state[i], value, offsets[i], rtol, slack)
         fifth_gap, third_gap = per_scale * fifth_gap, per_scale * third_gap
         fifth += fifth_gap * fifth_gap
         third += third_gap * third_gap

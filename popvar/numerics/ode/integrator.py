@@ -171,11 +171,14 @@ def _first_step(offsets: Floats, state: Rows, slopes: Rows) -> Lanes:
 
 
 @inline
-def _loosened(rtol: Lanes, h: Lanes, time: Lanes, end: Lanes) -> Lanes:
-    """The tolerance of a rough flow. It gives way only once the steps have collapsed."""
-    scale = abs(time) + 0.01 * minimum(end, broadcast(1.0))
-    loose = minimum(TIME_ERROR * scale / h, broadcast(0.3))
-    return where(h < 1e-6 * scale, maximum(loose, rtol), rtol)
+def _slack(clock: Rows) -> Lanes:
+    """The share of a step that TIME_ERROR makes up, once a rough flow's steps have collapsed.
+
+    It grows while they stall, since a slow variable may need a longer step to move at all.
+    """
+    h, scale = clock[STEP], abs(clock[TIME]) + 0.01 * minimum(clock[END], broadcast(1.0))
+    shift = TIME_ERROR * scale * (1 + clock[STALLED] * (1 / 30))
+    return where(h < 1e-6 * scale, minimum(shift / h, broadcast(0.3)), 0.0)
 
 
 @inline
@@ -291,7 +294,8 @@ def _run_lanes(
         )
         remaining = goal - start
         h, error = minimum(clock[STEP], remaining), broadcast(0.0)
-        rtol = _loosened(clock[RTOL], clock[STEP], start, clock[END]) if rough else clock[RTOL]
+        rtol = clock[RTOL]
+        slack = _slack(clock) if rough else broadcast(0.0)
         misplaced = error > 0
         if carries:
             place_copy(offsets, state, tangent, copy)
@@ -302,17 +306,19 @@ def _run_lanes(
             own = old, rows_from(old, 2 * size), rows_from(old, size)
             if jacobian:
                 own_error, squared_reach = rosenbrock.attempt(
-                    rhs, jacobian, shared, values, offsets, rtol, h, *own, terms, matrix
+                    rhs, jacobian, shared, values, offsets, rtol, slack, h, *own, terms, matrix
                 )
                 misplaced = squared_reach < break_even * break_even
             else:
-                own_error, misplaced = dop853.attempt(rhs, shared, values, offsets, rtol, h, *own)
+                own_error, misplaced = dop853.attempt(
+                    rhs, shared, values, offsets, rtol, slack, h, *own
+                )
             error = maximum(own_error, error)
         good, last = error <= 1, remaining <= h
         clock[TAKEN], clock[ARRIVAL] = h, where(last, goal, start + h)
         before_stop = minimum(clock[ARRIVAL], goal * JUST_BEFORE - SMALLEST_STEP)
         clock[SAMPLED_TO] = where(stops_first, before_stop, clock[ARRIVAL])
-        clock[STALLED] = where(clock[STEP] < 1e-12 * start, clock[STALLED] + 1, 0.0)
+        clock[STALLED] = where(clock[STEP] < 1e-10 * start, clock[STALLED] + 1, 0.0)
         factor, clock[MEMORY] = step_factor(error, clock[MEMORY], order, target)
         # A step that was cut short to meet the end says little about the next one.
         clock[STEP] = where(good & last, clock[STEP], h * factor)

@@ -84,6 +84,7 @@ def attempt(
     values: Rows,
     offsets: Floats,
     rtol: Lanes,
+    slack: Lanes,
     h: Lanes,
     state: Rows,
     slopes: Rows,
@@ -133,7 +134,7 @@ def attempt(
     squared = broadcast(0.0)
     for i in range(size):
         worse = maximum(abs(last[i]), abs(defect[i]))
-        error = worse * error_weight(state[i], new[i], offsets[i], rtol)
+        error = worse * error_weight(state[i], new[i], offsets[i], rtol, slack)
         squared += error * error
     return judged(squared * (1 / size), lowest), h * h * squared_rate
 
