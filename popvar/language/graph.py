@@ -16,7 +16,7 @@ so the rounding is the user's own. No function here recurses, since a long sum i
 
 import math
 import threading
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -219,13 +219,6 @@ def substitute(roots: Iterable[Expr], values: Mapping[str, Expr]) -> tuple[Expr,
         else:
             new[node] = apply(node.op, *(new[arg] for arg in node.args), label=node.label)
     return tuple(new[root] for root in roots)
-
-
-def largest_parts(roots: Sequence[Expr], accepts: Callable[[Expr], bool]) -> list[Expr]:
-    """The accepted nodes that are roots, or arguments of nodes that are not accepted."""
-    accepted = {node for node in walk(roots) if accepts(node)}
-    candidates = [*roots, *(arg for node in walk(roots, accepted) for arg in node.args)]
-    return list(dict.fromkeys(node for node in candidates if node in accepted))
 
 
 def total(terms: Iterable[Expr]) -> Expr:

@@ -9,7 +9,7 @@ import numpy as np
 from popvar.language.differentiate import jacobian
 from popvar.language.emit import compile_rows
 from popvar.language.evaluate import Values, evaluate_columns
-from popvar.language.graph import ZERO, Expr, largest_parts, symbol
+from popvar.language.graph import DRAWS, ZERO, Expr, symbol, walk
 from popvar.language.switches import MIDDLE, frozen
 from popvar.numerics.arrays import Floats
 
@@ -38,9 +38,15 @@ class Program:
     @cached_property
     def _invariants(self) -> list[Expr]:
         """The parts of the rates that no step changes, which are computed beforehand."""
-        moving = set(self.variables)
-        parts = largest_parts(self._rates, lambda node: node.symbols.isdisjoint(moving))
-        return [node for node in parts if node.args]
+        moving = set(map(symbol, self.variables))
+        for node in walk(self._rates):
+            if node.op in DRAWS or not moving.isdisjoint(node.args):
+                moving.add(node)
+        used = (
+            *self._rates,
+            *(arg for node in walk(self._rates) if node in moving for arg in node.args),
+        )
+        return [node for node in dict.fromkeys(used) if node.args and node not in moving]
 
     @cached_property
     def _modes(self) -> tuple[Expr, ...]:

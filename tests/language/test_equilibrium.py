@@ -74,7 +74,10 @@ SIR = {"S": 1.999, "I": 0.001, "R": 0}
         ),
         (flow({"x": 1}, x="1e-20 - x"), {"equilibria": 1, "eq_x": 1e-20}),
         (flow({"x": 1}, x="x*(1 - x) - 0.25"), {"equilibria": 1, "eq_x": 0.5}),
-        (flow({"x": 1}, x=1), {"equilibria": 0, "status": "no_equilibrium"}),
+        (
+            flow({"x": 1}, x=1) | {"outputs": {"y": "x"}},
+            {"equilibria": 0, "status": "no_equilibrium"},
+        ),
         (steps({"x": 0.1}, x="3.2*x*(1 - x)"), {"equilibria": 2, "eq_x": 0.6875, "eig_real": -1.2}),
         # A conserved total keeps its value at the start, and adds no eigenvalue.
         (

@@ -92,6 +92,11 @@ def test_densities_at_and_near_zero(model, exact):
     assert exact < 0 or (out["x"] >= 0).all()
 
 
+def test_an_inflow_to_one_deep_density_leaves_a_deeper_one_alone():
+    out = run(flow({"x": 1, "y": 1}, x="if(t <= 50, -30*x, 1)", y="10*(t - 50)*y"))
+    assert (out["final_x"], out["final_y"]) == pytest.approx((50, 1), rel=1e-6)
+
+
 def test_a_threshold_is_timed_closely_however_fast_it_is_met():
     model = flow({"x": 0, "y": 1}, x="if(y > 1 + v*c, 1 + x/10, 0)", y="v")
     sweep = {"v": np.geomspace(1e-3, 1e3, 4), "c": np.geomspace(0.01, 80, 40)}
@@ -256,6 +261,12 @@ def test_draws_follow_their_laws(draw, law):
     assert stats.chisquare(counts[expected > 0], expected[expected > 0]).pvalue > 1e-4
     for one, other in ((drawn[1:], drawn[:-1]), (drawn[:, 1:], drawn[:, :-1])):
         assert abs(np.corrcoef(one.ravel(), other.ravel())[0, 1]) < 0.02
+
+
+def test_a_pulse_of_a_map_may_draw():
+    pulses = {"p": {"every": 2, "first": 0, "set": {"x": "runif(2, 3)"}}}
+    x = run(steps({"x": 0}, x="x") | {"pulses": pulses}, steps=5, replicates=3)["x"]
+    assert (x[:, ::2] == x[:, 1::2]).all() and len(np.unique(x)) == 9 and (x > 2).all()
 
 
 def test_a_defined_draw_is_made_once_a_step_and_others_apart():

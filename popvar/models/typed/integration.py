@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popvar.language.graph import symbol
+from popvar.language.graph import Expr, symbol
 from popvar.models.block import groups
 from popvar.models.typed import declarations as declared
 from popvar.models.typed.batch import Batch, row_labels
@@ -71,12 +71,10 @@ def _follow_deep(
             taken[..., mask] = np.exp(taken[..., mask])
             samples[own] = np.where(np.isnan(taken), samples[own], taken)
             back = mask & ((now > RECOVERED) | ~np.isfinite(now))
-            if (
-                mask.any()
-                and (stalled := np.flatnonzero(_has_stalled(clock) & ~back.any(axis=1))).size
-            ):
-                # It is reaching 0 in finite time, or an inflow has started.
-                back[stalled, _fastest(flow.take(stalled), mask, now[stalled])] = True
+            stalled = np.flatnonzero(_has_stalled(clock) & ~back.any(axis=1) & mask.any())
+            if stalled.size:
+                # One of them is reaching 0 in finite time, or an inflow to it has started.
+                back[stalled, _fastest(batch.take(own[stalled]), mask, now[stalled])] = True
             now[back] = np.exp(now[back])
             now[back & (now < FLOOR)] = 0
             clock["ending"][back.any(axis=1)], clock["step"][back.any(axis=1)] = Ending.BELOW, 0
@@ -84,30 +82,29 @@ def _follow_deep(
     states[logged] = np.exp(states[logged])
 
 
-def _mixed_flow(batch: Batch, logged: Mask) -> Flow:
+def _flagged(batch: Batch, logged: Mask) -> tuple[Batch, dict[str, Expr]]:
     """Which variables are logarithms is a parameter, so that one program serves all cases."""
-    densities = np.flatnonzero(batch.densities) if logged.any() else ()
-    tests = {batch.variables[i]: symbol(f"variable {i} is a logarithm") for i in densities}
-    flags = {
-        test.label: np.full(batch.size, float(logged[i]))
-        for i, test in zip(densities, tests.values(), strict=True)
-    }
-    flow, _ = batch.with_numbers(flags).own_flow(0.0, batch.binding.numbers["t_end"], tests)
-    offsets, ceilings = (
-        np.where(logged, 1.0, flow.offsets),
-        np.where(logged, RECOVERED, flow.ceilings),
-    )
-    return replace(flow, offsets=offsets, ceilings=ceilings)
+    tests, flags = {}, {}
+    for i in np.flatnonzero(batch.densities) if logged.any() else ():
+        name = f"variable {i} is a logarithm"
+        tests[batch.variables[i]], flags[name] = symbol(name), np.full(batch.size, 1.0 * logged[i])
+    return batch.with_numbers(flags), tests
 
 
-def _fastest(flow: Flow, among: Mask, states: Floats) -> Array:
-    """The variable that changes fastest, here or a moment later."""
-    cells = np.arange(len(states))
-    if flow.stops:
-        # Outside the integrator the switches in t are not set, and the deepest has to do.
-        return np.where(among, states, np.inf).argmin(axis=1)
-    pace = np.nan_to_num(abs(flow.slopes(states, cells)), nan=np.inf)
-    return np.where(among, pace, -1).argmax(axis=1)
+def _mixed_flow(batch: Batch, logged: Mask) -> Flow:
+    batch, tests = _flagged(batch, logged)
+    flow, _ = batch.own_flow(0.0, batch.binding.numbers["t_end"], tests)
+    ceilings = np.where(logged, RECOVERED, flow.ceilings)
+    return replace(flow, offsets=np.where(logged, 1.0, flow.offsets), ceilings=ceilings)
+
+
+def _fastest(batch: Batch, logged: Mask, states: Floats) -> Array:
+    """The logarithm that changes fastest, just after any switch at this time."""
+    batch, tests = _flagged(batch, logged)
+    size = len(batch.densities)
+    time = states[:, size:] * (1 + 1e-12) if batch.system.depends_on_time else 0.0
+    rates = batch.evaluate(batch.own_program(tests).rates, states[:, None, :size], time)[:, 0]
+    return np.where(logged, np.nan_to_num(abs(rates), nan=np.inf), -1).argmax(axis=1)
 
 
 def _statuses(batch: Batch, states: Floats, clocks: Array) -> Array:
@@ -122,9 +119,8 @@ def _statuses(batch: Batch, states: Floats, clocks: Array) -> Array:
         codes = [code[declared.NAN], code[declared.OVERFLOW], code[declared.NAN]]
         statuses[stalled] = np.select(causes, codes, code[declared.SINGULAR])
     statuses[np.isnan(states).any(axis=1)] = code[declared.NAN]
-    statuses[(clocks["ending"] == Ending.ABOVE) | np.isinf(states).any(axis=1)] = code[
-        declared.OVERFLOW
-    ]
+    has_overflowed = (clocks["ending"] == Ending.ABOVE) | np.isinf(states).any(axis=1)
+    statuses[has_overflowed] = code[declared.OVERFLOW]
     statuses[((states[:, :size] < 0) & batch.densities).any(axis=1)] = code[declared.NEGATIVE]
     return statuses
 
