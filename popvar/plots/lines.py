@@ -141,7 +141,7 @@ class Lines:
         look["rasterized"] = y.size > MOST_VECTOR_POINTS
         is_categorical = self.cube.result.categories(self.plan.groups[index][0])
         is_sampled = any(self.cube.role(d) == "samples" for d in self.plan.pooled)
-        if is_categorical or is_sampled or self._is_jagged(y):
+        if is_categorical or is_sampled or self._leaps(y, is_plane):
             size = float(np.clip(150 / np.sqrt(y.size), 0.7, 3))
             look |= {"linestyle": "", "marker": "o", "markersize": size, "markeredgewidth": 0}
             panel.plot(*(values.ravel() for values in np.broadcast_arrays(x, y)), **look)
@@ -162,11 +162,13 @@ class Lines:
             fill(x, mean - sd, mean + sd, color=look["color"], alpha=0.25, linewidth=0)
         return bool((sd > 0).any())
 
-    def _is_jagged(self, y: Floats) -> bool:
-        """Whether it leaps about from one step to the next, so that lines would blot it out."""
-        if not self.plan.along or self.cube.coordinates(self.plan.along).dtype.kind != "i":
+    def _leaps(self, y: Floats, is_plane: bool) -> bool:
+        """Whether it moves in whole steps that lines would blot out, or give a path between."""
+        along = self.plan.along
+        if not along or self.cube.coordinates(along).dtype.kind != "i":
             return False
-        return _turns(y) > MOST_TURNS and len(y) > 100
+        is_orbit = is_plane and along not in self.cube.result.attrs["run_axes"].split()
+        return is_orbit or (_turns(y) > MOST_TURNS and len(y) > 100)
 
     def _mark_along(self, panel: Any, letter: str) -> None:
         if self.plan.along in self.cube.result.attrs["run_axes"].split():

@@ -139,6 +139,15 @@ def test_axis_choices_spare_the_added_phase_plane_and_keep_depth_downwards():
     assert drawn(column, ylim=":20")[0][0].get_ylim() == (20, 0)
 
 
+def test_the_phase_plane_of_a_map_has_dots_and_names_in_any_script_stay_as_typed():
+    equations = {"N₁(t+1)": "0.9*N₁ + 1", "藻(t+1)": "0.5*藻 + N₁"}
+    model = {"start": {"N₁": 1, "藻": 1}, "equations": equations}
+    result = result_of({"model": model, "params": {"steps": 20}})
+    series, second, plane = drawn(result)[0]
+    assert (series.lines[0].get_linestyle(), plane.lines[0].get_linestyle()) == ("-", "None")
+    assert [plane.get_xlabel(), second.get_ylabel()] == ["N₁", "藻"]
+
+
 def test_labels_and_limits_do_not_outlive_the_output_that_they_were_for():
     stored = choices_in({"y": "eggs", "ylabel": "Eggs", "ylim": "0:", "xlim": "0:1"}, "test")
     assert stored.overridden_by(choices_in({"y": "eggs"}, "test")) == stored
