@@ -2,10 +2,8 @@
 
 import gc
 import os
-import signal
 import sys
 from contextlib import suppress
-from types import FrameType
 from typing import Annotated, NoReturn
 
 import typer
@@ -35,6 +33,7 @@ from popvar.cli.completion import (
     starter_names,
     typed_names,
 )
+from popvar.cli.interrupts import Interrupted, interruptible
 from popvar.cli.options import with_plot_values
 from popvar.cli.running import running
 from popvar.cli.streams import emit, say, use_utf8
@@ -93,14 +92,6 @@ def _global_options(
     pass
 
 
-class Interrupted(BaseException):
-    """A signal, raised in the main thread so that locks and temporary files are cleared."""
-
-
-def _interrupt(number: int, frame: FrameType | None) -> NoReturn:
-    raise Interrupted(number)
-
-
 def main() -> NoReturn:
     use_utf8()
     # The workers are the parallelism; BLAS threads on top of them would only fight for CPUs.
@@ -109,8 +100,6 @@ def main() -> NoReturn:
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
     # Importing numba makes many objects and little garbage: collecting often wastes 0.1 s.
     gc.set_threshold(100_000)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _interrupt)
     status = _run_command()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):
@@ -122,7 +111,8 @@ def main() -> NoReturn:
 
 def _run_command() -> int:
     try:
-        app(with_plot_values(sys.argv[1:]), prog_name="popvar")
+        with interruptible():
+            app(with_plot_values(sys.argv[1:]), prog_name="popvar")
     except SystemExit as done:
         return int(done.code or 0)
     except InputError as error:

@@ -78,7 +78,7 @@ def _interrupt(command: list, output: Path, rng: random.Random) -> tuple[str | N
         finally:
             process.kill()
     # Until popvar's own handler is set, Python answers Ctrl-C itself.
-    too_early = "KeyboardInterrupt" in said and "_run_command" not in said
+    too_early = "KeyboardInterrupt" in said and "in _run_command" not in said
     clean = process.returncode in (0, -number, 128 + number) and "Traceback" not in said
     require(clean or too_early, said)
     return stage if process.returncode else None, time.monotonic() - sent

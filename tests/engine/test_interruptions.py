@@ -73,6 +73,36 @@ def test_ctrl_c_does_not_wait_for_a_run_of_minutes():
             process.kill()
 
 
+AWKWARD_MOMENT = """
+import signal, time
+from popvar.cli import main
+
+def stop(*_):
+    signal.raise_signal(signal.SIGTERM)
+
+def app(*_, **__):
+    {}
+    for _ in range(3000):
+        time.sleep(0.01)
+
+main.app = app
+main.main()
+"""
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "type('Wraps', (), {'field': type('Field', (), {'__set_name__': stop})()})",
+        "type('Discards', (), {'__del__': stop})()",
+    ],
+)
+def test_a_signal_counts_where_python_wraps_or_discards_its_exception(moment):
+    program = [sys.executable, "-c", AWKWARD_MOMENT.format(moment)]
+    done = subprocess.run(program, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (143, "Interrupted.\n")
+
+
 def test_a_second_process_is_refused_and_the_first_is_unharmed(unbroken):
     with under_way(*RUN) as process:
         process.send_signal(signal.SIGSTOP)
