@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 import popvar
+from tests.karev.brute_force import maximum_survives
 from tests.support import compute
 
 
@@ -28,8 +29,9 @@ def step(size, a, gamma):
 
 def crisis_gap(a, gamma):
     lower = min(np.roots([a, -1, gamma]))
-    top = min(np.roots([1, -1, 2 * gamma]))
-    return step(step(top, a, gamma), a, gamma) / lower - 1
+    top, bottom = sorted(np.roots([1, -1, 2 * gamma]))
+    with np.errstate(all="ignore"):
+        return step(min(step(top, a, gamma), bottom), a, gamma) / lower - 1
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -68,6 +70,10 @@ def test_the_curves_part_the_regime_grid(mean, gamma):
     }.items():
         # Going up a column, the side changes at each crossing of a curve and nowhere else.
         sides = np.repeat(beyond[:, :1], len(up), axis=1)
+        if kind == "crisis" and up[0]:
+            sides[domains[:, 0] == 2] = [
+                [crisis_gap(a, up[0]) < 0] for a in across[domains[:, 0] == 2]
+            ]
         close = np.zeros_like(sides)
         joined = (points["kind"][1:] == kind) & (np.diff(points["branch"]) == 0)
         for row in np.flatnonzero(joined):
@@ -75,8 +81,13 @@ def test_the_curves_part_the_regime_grid(mean, gamma):
             for column in np.flatnonzero((a[0] <= across) != (a[1] <= across)):
                 crossing = g[0] + (across[column] - a[0]) * (g[1] - g[0]) / (a[1] - a[0])
                 sides[column] ^= up > crossing
-                close[column] |= abs(up - crossing) < 1e-3 * crossing
-        assert (sides == beyond)[~close].all(), kind
+                sideways = across[column] * abs((g[1] - g[0]) / (a[1] - a[0]))
+                close[column] |= abs(up - crossing) < 1e-3 * max(crossing, sideways)
+        # Past the crisis lie thin windows of domain III, which no curve bounds.
+        windows = sides & (domains == 2) & (kind == "crisis")
+        assert (sides == beyond)[~close & ~windows].all(), kind
+    assert windows.sum() < 0.05 * sides.sum()
+    assert all(maximum_survives(across[i], up[j]) for i, j in np.argwhere(windows & ~close))
 
 
 def test_one_axis_gives_both_fixed_points_and_the_flips():

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 from popvar.models.karev_map import homogeneous
+from tests.karev import brute_force
 from tests.support import compute
 
 OUTPUTS = ("regime", "lower_fixed_point", "upper_fixed_point", "period", "lyapunov", "orbit")
@@ -111,12 +112,25 @@ def test_plain_twin():
         assert long["lyapunov"][i, j] == pytest.approx(exponent, abs=0.03)
 
 
-@pytest.mark.parametrize(("a", "gamma", "domain"), [(6, 0.046, 0), (4.3, 0.044, 3), (6, 0.02, 2)])
+@pytest.mark.parametrize(("a", "gamma", "domain"), [(6, 0.046, 0), (4.3, 0.044, 3), (6, 0.02, 3)])
 def test_an_orbit_that_dies_has_no_period_or_exponent(a, gamma, domain):
     run = regime(mean=a, gamma=gamma)
     assert (run["regime"], run["period"]) == (domain, 0)
     assert np.isnan(run["lyapunov"]) and not run["orbit"].any()
     assert not plain_orbit(a, gamma, 2000, 1).any()
+
+
+def test_a_window_past_the_crisis_holds_a_stable_cycle():
+    run = regime(mean=4.6, gamma=0.0275)
+    assert homogeneous.crisis(4.6, 0.0275) < 0
+    assert (run["regime"], run["period"]) == (2, 2)
+    assert run["orbit"] == pytest.approx(plain_orbit(4.6, 0.0275, 2000, 64), rel=1e-8)
+
+
+def test_random_maps_meet_the_fate_that_brute_force_shows():
+    rng = np.random.default_rng(11)
+    verdicts = [brute_force.judge(brute_force.draw(rng))[0] for _ in range(40)]
+    assert set(verdicts) == {"right"}
 
 
 def test_the_edges_of_the_portrait():

@@ -14,15 +14,9 @@ from popvar.numerics.continuation.curve_search import (
     curves_through,
     smooth_equations,
 )
-from popvar.numerics.continuation.curves import End
+from popvar.numerics.continuation.curves import REASONS
 
 BOUNDARIES = {"fold": homogeneous.fold, "flip": homogeneous.flip, "crisis": homogeneous.crisis}
-REASONS = {
-    End.EDGE: "window_edge",
-    End.CLOSED: "closed",
-    End.UNDEFINED: "undefined",
-    End.STALLED: "stalled",
-}
 # In a wide window, all that happens does so close to its low end.
 SCAN = np.union1d(np.linspace(0, 1, 4097), np.geomspace(1e-9, 1, 1025))
 ROUNDING = 1e-11
@@ -51,14 +45,14 @@ def _place(window: Window, box: Box, points: Floats) -> tuple[Floats, Floats]:
 
 
 def _crisis_box(window: Window) -> Box:
-    """The part of the window that can hold domain IV, which has a > 2 and 1/(16a) < γ < 1/16.
+    """The part of the window that can hold domain IV, which has a > 2 and exp(−a) < γ < 1/16.
 
     The crisis runs just inside the fold and has no value past it. In logarithms the fold is
     straight, so that chords do not cut across it.
     """
     a, gamma = window.names.index("mean"), window.names.index("gamma")
     lows, highs = window.lows.copy(), window.highs.copy()
-    lows[a], lows[gamma] = max(lows[a], 2), max(lows[gamma], 1 / (16 * highs[a]))
+    lows[a], lows[gamma] = max(lows[a], 2), max(lows[gamma], np.exp(-min(highs[a], 600)))
     highs[gamma] = min(highs[gamma], 1 / 16)
     return LogBox(lows, highs)
 

@@ -23,14 +23,18 @@ def flip(a: Floats, gamma: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def crisis(a: Floats, gamma: Floats) -> Floats:
-    """The log of the maximum's second image over the lower fixed point."""
-    second = log_image(log_image(np.log(maximum(gamma)), a, gamma), a, gamma)
-    return second - np.log(fixed_points(a, gamma)[0])
+    """The log of the least size that can follow the hump, over the lower fixed point.
+
+    That is the image of the hump's top, or of the map's minimum if the top lies beyond it.
+    """
+    top = log_image(np.log(maximum(gamma)), a, gamma)
+    least = log_image(np.minimum(top, np.log1p(-maximum(gamma))), a, gamma)
+    return least - np.log(fixed_points(a, gamma)[0])
 
 
 @np.errstate(all="ignore")
 def domain(a: Floats, gamma: Floats) -> Ints:
-    """0 to 3 for I to IV."""
+    """0 to 3 for I to IV, but for the narrow windows of III that lie inside IV."""
     tests = [fold(a, gamma) < 0, flip(a, gamma) >= 0, crisis(a, gamma) < 0]
     return np.select(tests, [EXTINCTION, BISTABILITY, COLLAPSE], OSCILLATION)
 
@@ -50,7 +54,7 @@ def log_multiplier(a: Floats, gamma: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def maximum(gamma: Floats) -> Floats:
-    """The size at which the map has its local maximum, as it does for 0 < γ ≤ 1/8."""
+    """The size at which the map has its local maximum, for 0 < γ ≤ 1/8; 1 less its minimum's."""
     return np.where(gamma > 0, 4 * gamma / (1 + np.sqrt(1 - 8 * gamma)), np.nan)
 
 

@@ -1,19 +1,25 @@
-"""The `regime` analysis. Only domain III is iterated: the others have closed forms."""
+"""The `regime` analysis. Domains I and II have closed forms, and the others are iterated."""
 
 import numpy as np
 
 from popvar.models.block import Block, Outputs, groups
 from popvar.models.karev_map import homogeneous, regime_orbits
 from popvar.models.karev_map.regime_declaration import COUNTS, UNBOUNDED
+from popvar.models.karev_map.regime_orbits import FREE_FALL
 from popvar.numerics.arrays import Floats, Ints
 
-# Above this log N, 1/N is lost in rounding and a step only subtracts a.
-FREE_FALL = 40.0
+LONGEST_TRANSIENT = 30_000
+"""In steps. An orbit takes that long to find the way out only within about 1e-7 of the crisis."""
 
 
 def regime(block: Block, out: Outputs) -> None:
     a, gamma = block.numbers("mean"), block.numbers("gamma")
     domain = homogeneous.domain(a, gamma)
+    # Past the crisis the minimum's orbit dies, so any attractor must draw in the maximum's.
+    rows = np.flatnonzero(domain == homogeneous.COLLAPSE)
+    start = _start(a[rows], gamma[rows])
+    trapped = regime_orbits.survives(a[rows], gamma[rows], start, LONGEST_TRANSIENT)
+    domain[rows[trapped]] = homogeneous.OSCILLATION
     lower, upper = homogeneous.fixed_points(a, gamma)
     bistable = domain == homogeneous.BISTABILITY
     out["regime"], out["lower_fixed_point"], out["upper_fixed_point"] = domain, lower, upper

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numba import types
 
-from popvar.numerics.arrays import Floats
+from popvar.numerics.arrays import Floats, Mask
 from popvar.numerics.simd.elementary import LN2, ROUNDER
 from popvar.numerics.simd.jit import inline, kernel
 from popvar.numerics.simd.lanes import (
@@ -18,6 +18,7 @@ from popvar.numerics.simd.lanes import (
     bits_set,
     broadcast,
     exp,
+    maximum,
     minimum,
     new_rows,
     rough_exp2,
@@ -30,6 +31,8 @@ ALL_LANES = 2**WIDTH - 1
 # An orbit is taken to follow the shortest stable cycle that it is NEAR, and counts as having
 # reached it if it is ON it. With one threshold, a cycle might just miss and its double just pass.
 NEAR, ON = 1e-4, 1e-6
+# Above this log N, 1/N is lost in rounding and a step only subtracts a.
+FREE_FALL = 40.0
 
 _ROWS = types.float64[:, ::1]
 
@@ -37,8 +40,20 @@ _ROWS = types.float64[:, ::1]
 def settled(a: Floats, gamma: Floats, log_size: Floats, steps: int) -> Floats:
     """log N after so many steps."""
     state = _packed(-log_size)
-    _settle(steps, _packed(a), _packed(gamma), state)
+    _settle(steps, False, _packed(a), _packed(gamma), state)
     return -state.ravel()[: len(a)]
+
+
+def survives(a: Floats, gamma: Floats, log_size: Floats, steps: int) -> Mask:
+    """Whether each orbit is alive after so many steps, not counting those of a free fall."""
+    alive, state = np.ones(len(a), dtype=bool), -log_size
+    # Most die at once, and the rest then share their lanes.
+    for share in (0.0005, 0.005, 0.05, 1):
+        rows = _packed(state)
+        _settle(int(share * steps), True, _packed(a[alive]), _packed(gamma[alive]), rows)
+        state = rows.ravel()[: len(state)]
+        alive[alive], state = state < math.inf, state[state < math.inf]
+    return alive
 
 
 def cycles(a: Floats, gamma: Floats, log_size: Floats, longest: int) -> tuple[Floats, Floats]:
@@ -91,12 +106,15 @@ def _all_dead(y: Lanes) -> bool:
     return bits_set(y == math.inf) == ALL_LANES
 
 
-@kernel(types.void(types.intp, *[_ROWS] * 3), allocates=False)
-def _settle(steps: int, a: Floats, gamma: Floats, state: Floats) -> None:
+@kernel(types.void(types.intp, types.boolean, *[_ROWS] * 3), allocates=False)
+def _settle(steps: int, skips: bool, a: Floats, gamma: Floats, state: Floats) -> None:
     for row in range(len(state)):
         y, own_a, own_gamma = rows_of(state)[row], rows_of(a)[row], rows_of(gamma)[row]
         for _ in range(steps):
             y = _step(y, own_a, own_gamma)[0]
+            if skips:
+                fall = maximum((0 - y - FREE_FALL) / own_a, broadcast(0.0))
+                y += own_a * ((fall + ROUNDER) - ROUNDER)
             if _all_dead(y):
                 break
         rows_of(state)[row] = y

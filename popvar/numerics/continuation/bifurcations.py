@@ -8,20 +8,12 @@ import numpy as np
 from popvar.numerics.arrays import Floats, Ints
 from popvar.numerics.continuation import hopf, orbits
 from popvar.numerics.continuation.curve_search import Box
-from popvar.numerics.continuation.curves import End
 from popvar.numerics.continuation.family import Family, Systems, over_family
 
 FINE_RTOL, SCAN_RTOL = 1e-12, 1e-8
 MULTIPLIERS = 3
 SIGNIFICANT_GROWTH = 1e-8
 """A growth per turn that is not the integrator's error at FINE_RTOL."""
-
-REASONS = {
-    End.EDGE: "window_edge",
-    End.CLOSED: "closed",
-    End.UNDEFINED: "undefined",
-    End.STALLED: "stalled",
-}
 
 
 @dataclass(frozen=True)

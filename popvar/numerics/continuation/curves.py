@@ -28,6 +28,14 @@ class End(IntEnum):
     STALLED = 3
 
 
+REASONS = {
+    End.EDGE: "window_edge",
+    End.CLOSED: "closed",
+    End.UNDEFINED: "undefined",
+    End.STALLED: "stalled",
+}
+
+
 @dataclass(frozen=True)
 class Curve:
     points: Floats

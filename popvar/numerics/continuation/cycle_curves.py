@@ -7,12 +7,11 @@ import numpy as np
 from popvar.numerics.arrays import Floats
 from popvar.numerics.continuation.bifurcations import (
     FINE_RTOL,
-    REASONS,
     SIGNIFICANT_GROWTH,
     Branch,
     Portrait,
 )
-from popvar.numerics.continuation.curves import Curve, End, Equations
+from popvar.numerics.continuation.curves import REASONS, Curve, End, Equations
 
 LOG_NUDGE = 0.004
 """Of the amplitude, for the slope of growth. Its error enters a fold's parameters squared."""

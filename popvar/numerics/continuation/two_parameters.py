@@ -3,7 +3,7 @@
 import numpy as np
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.continuation.bifurcations import REASONS, SCAN_RTOL, Branch, Portrait
+from popvar.numerics.continuation.bifurcations import SCAN_RTOL, Branch, Portrait
 from popvar.numerics.continuation.curve_search import (
     curves_through,
     root_between,
@@ -12,7 +12,7 @@ from popvar.numerics.continuation.curve_search import (
     smooth_equations,
     zero_curves,
 )
-from popvar.numerics.continuation.curves import Equations
+from popvar.numerics.continuation.curves import REASONS, Equations
 from popvar.numerics.continuation.cycle_curves import CycleSpace
 
 SCAN_SIDE = 64
