@@ -98,6 +98,15 @@ def test_no_bounded_equilibrium(params):
     assert compute("morozov-column", params=params)["status"] == UNBOUNDED
 
 
+@pytest.mark.parametrize("b", [0.3, 3])
+@pytest.mark.parametrize(("D", "mu"), [(1, 1), (0.2, 0.8), (0, 0.8)])
+def test_a_sparse_population_is_washed_out_even_where_a_dense_one_would_escape(b, D, mu):
+    params, sweep = {"b": b, "D": D, "mu": mu}, {"r0": [0.15, 0.6]}
+    assert rest(sweep, **params)["status"].tolist() == [WASHOUT, UNBOUNDED]
+    sparse = compute("morozov-column", params=params | {"P0": 1e-3, "r0": 0.15, "t_end": 2000})
+    assert sparse["status"] == WASHOUT
+
+
 def test_finds_the_stable_equilibrium_that_a_sparse_population_cannot_reach():
     params = {"b": 0.5, "K": 30, "r0": 0.15, "shading": 0.0001}
     out = rest(**params)

@@ -46,6 +46,8 @@ def _follow(
     aim = math.nan if held else math.log(c[R0])
     if held and target * c[CROWDING] >= 1:
         return OUT_OF_REACH, 0.0
+    # Where a sparse population dies out, that is the fate, even if a dense one could escape.
+    escape = WASHOUT if x[n] >= aim else UNBOUNDED
     # Only saturation can let a dense population live where a sparse one cannot.
     if not held and x[n] >= aim and (c[SATURATION] == 0 or c[R0] == 0):
         return WASHOUT, 0.0
@@ -68,7 +70,7 @@ def _follow(
             return OK, mean
         far = mean > FARTHEST * unit or (mean > 100 * unit and not resolved(mesh, terms))
         if far and not held and high == math.inf and (gap > 0 or can_escape):
-            return (WASHOUT if gap > 0 else UNBOUNDED), mean
+            return (WASHOUT if gap > 0 else escape), mean
         step = (mean + unit) * (1.0 if c[SATURATION] else 2.0)
         step = min(step, 0.7 * (1 / c[CROWDING] - mean))
         if low >= 0 and slope > 0:
@@ -96,9 +98,9 @@ def _follow(
     if not held and gap > 0 and low < 0:
         return WASHOUT, mean
     if c[MIXING] == 0 and c[CROWDING] == 0 and c[SATURATION] > 0 and c[MU] <= 1:
-        return (OUT_OF_REACH if held else UNBOUNDED), mean
+        return (OUT_OF_REACH if held else escape), mean
     escaped = can_escape and not held and (c[MIXING] == 0 or mean > 100 * unit)
-    return (UNBOUNDED if escaped else GAVE_UP), mean
+    return (escape if escaped else GAVE_UP), mean
 
 
 @kernel(types.void(STACK, MATRIX, VECTOR, types.int64[::1], MATRIX, MATRIX, STACK))
