@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 from scipy.optimize import root
-from scripts.verification._tally import tally
 
+from scripts.verification._tally import tally
 from scripts.verification._webs import Web, draw_web
 from tests.language.support import run
 

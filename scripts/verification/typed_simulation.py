@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scripts.verification._tally import tally
 
+from scripts.verification._tally import tally
 from scripts.verification._webs import Web, draw_web
 from tests.language.support import run
 
