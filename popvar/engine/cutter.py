@@ -39,11 +39,12 @@ class Cutter:
         costs = np.cumsum(self._job.costs(gap[: self._most_runs]))
         least, most = np.searchsorted(costs, [self._budget / 8, self._budget], side="right")
         # Blocks shrink towards the end, so that the workers finish together.
+        most = max(most, min(self._job.experiment.analysis.least_block, self._most_runs))
         length = int(max(1, least, min(most, -(-self._remaining // workers))))
         if gap[length:]:
             self._missing.appendleft(gap[length:])
         self._remaining -= length
-        return Task(gap[:length], float(costs[length - 1]))
+        return Task(gap[:length], float(costs[min(length, len(costs)) - 1]))
 
     def learn(self, task: Task, seconds: float) -> None:
         fitting = task.cost * BLOCK_SECONDS / max(seconds, 1e-6)

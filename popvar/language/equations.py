@@ -22,6 +22,7 @@ from popvar.language.graph import (
 from popvar.language.switches import KINKS, STEPS
 from popvar.language.system import Pulse, System
 
+SENTINEL = "the sentinel"
 _CANCELLING = ("sub", "sin", "cos", "log", "tanh", "erf", "atan", "table", *KINKS)
 
 
@@ -76,10 +77,8 @@ def with_sentinel(system: System) -> System:
         return system
     # Weights that no two flips cancel. A NaN in a branch that is not taken must do no harm.
     rate = total(math.sqrt(2 + k) * apply("vanishing", 0, flip) for k, flip in enumerate(flips))
-    name = "the sentinel"
-    return replace(
-        system, starts={**system.starts, name: -ONE}, equations={**system.equations, name: rate}
-    )
+    starts, equations = {**system.starts, SENTINEL: -ONE}, {**system.equations, SENTINEL: rate}
+    return replace(system, starts=starts, equations=equations)
 
 
 def jumps(system: System, number: Expr) -> tuple[Expr, ...]:

@@ -107,6 +107,8 @@ class Analysis:
     scratch: Callable[[Block, Mapping[str, int]], Floats] = field(default=lambda *_: np.zeros(1))
     """The bytes that each run needs besides its outputs, if that can be many. It is also given
     the length of each own dimension by name, which is 0 if no recorded output has it."""
+    least_block: int = 1
+    """The fewest runs worth a block, where a block takes a long time however few it has."""
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""

@@ -19,6 +19,8 @@ BENCHMARKS = (
     "scaling",
     "tables",
     "typed",
+    "typed_regime",
+    "stiff",
 )
 
 # Comparisons are per core.

@@ -20,13 +20,13 @@ class FoodChain:
             equations, np.ones((3, self.size)), tol=tolerance, fast_math=True
         )
 
-    def solve(self, cells: Floats) -> Floats:
+    def solve(self, cells: Floats, end: float = 1000.0) -> Floats:
         """`cells` are rows of b1 and d2, and fill whole batches."""
         integrator, start = self._integrator, np.array([[0.8], [0.2], [8]])
         state, pars, finals = integrator.state, integrator.pars, np.empty((len(cells), 3))
         for first in range(0, len(cells), self.size):
             integrator.set_time(0.0)
             state[:], pars[:] = start, cells[first : first + self.size].T
-            integrator.propagate_until(1000.0)
+            integrator.propagate_until(end)
             finals[first : first + self.size] = state.T
         return finals

@@ -40,7 +40,7 @@ def main() -> None:
             part(Path(name))
 
 
-def _cells(window: Window, side: int) -> Floats:
+def cells_of(window: Window, side: int) -> Floats:
     return np.array(list(product(*(np.linspace(*ends, side) for ends in window.values()))))
 
 
@@ -72,7 +72,7 @@ def _race(
 def _food_chain(folder: Path) -> None:
     """Chaos leaves the worst cell with no digits at any tolerance, so the median is held."""
     print("Hastings and Powell's food chain to t = 1000, one core, median error 1e-6")
-    sample = _cells(CHAIN, 16)
+    sample = cells_of(CHAIN, 16)
     b1, d2 = sample.T
 
     def rates(_: float, flat: Floats) -> Floats:
@@ -95,16 +95,16 @@ def _food_chain(folder: Path) -> None:
         return
     own = loosest(lambda tolerance: error(FoodChain(tolerance, 1).solve(sample)))
     peers = {str(factor): FoodChain(own.tolerance, factor) for factor in (1, 2, 4)}
-    trial = {name: partial(peer.solve, _cells(CHAIN, 32)) for name, peer in peers.items()}
+    trial = {name: partial(peer.solve, cells_of(CHAIN, 32)) for name, peer in peers.items()}
     times = best_times(trial, clock=time.process_time)
     peer = peers[min(times, key=times.__getitem__)]
-    rival = partial(peer.solve, _cells(CHAIN, 128))
+    rival = partial(peer.solve, cells_of(CHAIN, 128))
     _race(partial(ours, 200, setting.tolerance), setting, f"heyoka, batch {peer.size}", rival, own)
 
 
 def _stiff_grid(folder: Path) -> None:
     print("Predators that search and handle, stiff, to t = 100, one core, error 1e-6")
-    sample = _cells(STIFF, 4)
+    sample = cells_of(STIFF, 4)
 
     def rates(_: float, state: Floats, capacity: float, speed: float) -> list[float]:
         prey, searching, handling = state
@@ -123,7 +123,7 @@ def _stiff_grid(folder: Path) -> None:
         return
     peer = solver(HANDLING, list(STIFF), 100)
     own = loosest(lambda tolerance: worst_error(peer(sample, tolerance), exact))
-    rival = partial(peer, _cells(STIFF, 14), own.tolerance)
+    rival = partial(peer, cells_of(STIFF, 14), own.tolerance)
     _race(partial(ours, 80, setting.tolerance), setting, "libroadrunner, CVODE", rival, own)
 
 

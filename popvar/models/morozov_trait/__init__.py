@@ -93,6 +93,7 @@ MODEL = Model(
             headline=("regime", "eig_real", "period"),
             statuses=STATUSES,
             cost=_regime_cost,
+            least_block=512,
             check=check,
             unused=unused_at_rest,
         ),

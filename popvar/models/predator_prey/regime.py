@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popvar.models.predator_prey.community import Community
+from popvar.models.predator_prey.coordinates import in_logarithms, in_shares, is_reducible
 from popvar.models.predator_prey.declarations import REGIMES
-from popvar.models.predator_prey.equations import LOG_PREY, log_flow
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.numerics.arrays import Array, Floats, Ints, Mask
-from popvar.numerics.dynamics.attractors import COARSEST_RTOL, Regime, find_attractors
+from popvar.numerics.dynamics.attractors import Regime, find_attractors
 from popvar.numerics.dynamics.measures import measure
 from popvar.numerics.dynamics.records import Record
 from popvar.numerics.dynamics.sections import FlowOrbits
-from popvar.numerics.dynamics.space import Space
 from popvar.numerics.ode.flow import Ending, Flow
 
 CODES = np.array([REGIMES.index(regime.name.lower()) for regime in Regime], dtype=np.int8)
 HORIZON = 3072
 """In turns. Irregular outbreaks can go on for a thousand before the prey escape."""
+COARSEST_RTOL = 1e-5
+"""An error this small is just another push."""
 BRISK_ESCAPE = 8
 """In turns. Prey that escape so soon would do so with any number of classes."""
 
@@ -42,8 +43,10 @@ def classify(community: Community, equilibrium: Equilibrium) -> Fates:
     regime[~equilibrium.exists] = REGIMES.index("no_equilibrium")
     fates = _new_fates(regime)
     fates.lyapunov[:] = np.where(neutral, 0, growth)
-    if (rows := np.flatnonzero((growth > 0) & ~neutral)).size:
-        fates.put(rows, _push(community.take(rows), equilibrium.take(rows)))
+    unstable, reducible = (growth > 0) & ~neutral, is_reducible(community)
+    for logs in (False, True):
+        if (rows := np.flatnonzero(unstable & (reducible == logs))).size:
+            fates.put(rows, _push(community.take(rows), equilibrium.take(rows), logs))
     return fates
 
 
@@ -52,28 +55,25 @@ def _new_fates(regime: Array) -> Fates:
     return Fates(regime, period, least, most, peaks, lyapunov, np.zeros(len(regime), dtype=bool))
 
 
-def _push(community: Community, equilibrium: Equilibrium) -> Fates:
-    cells, n, prey = community.cells, community.classes, equilibrium.prey.sum(axis=1)
-    flow = log_flow(community, prey, equilibrium.predator)
-    centres = np.column_stack([equilibrium.prey / prey[:, None], np.zeros((cells, 2))])
-    orbits, starts = FlowOrbits(flow, centres, variable=n + 1), centres.copy()
+def _push(community: Community, equilibrium: Equilibrium, logs: bool) -> Fates:
+    cells, prey = community.cells, equilibrium.prey.sum(axis=1)
     # The slower the growth in a turn, the smaller the first cycle may be.
     growth = 2 * np.pi * equilibrium.eigenvalue.real / abs(equilibrium.eigenvalue)
-    starts[:, LOG_PREY] = np.clip(0.6 * np.sqrt(growth), 1e-3, 0.2)
-    shares = np.arange(n + 2) < n
-    space = Space.new(
-        starts, flow.offsets, ~shares, shares & (starts == 0), shares[None].astype(float)
-    )
-    found = find_attractors(orbits, space, starts, HORIZON, mortal=False)
+    pushes = np.clip(0.6 * np.sqrt(growth), 1e-3, 0.2)
+    own = (in_logarithms if logs else in_shares)(community, equilibrium, pushes)
+    flow, last = own.flow, own.starts.shape[1] - 1
+    orbits = FlowOrbits(flow, own.centres, last)
+    found = find_attractors(orbits, own.space, own.starts, HORIZON, logs, COARSEST_RTOL)
     # Around an unstable equilibrium, this is growth too slow to be measured.
     found.regimes[found.regimes == Regime.NEUTRAL] = Regime.UNDECIDED
 
     fates = _new_fates(np.empty(cells, dtype=np.int8))
     if (rows := np.flatnonzero(found.regimes < Regime.UNBOUNDED)).size:
-        own = measure(orbits, found, rows, np.zeros(n + 2, dtype=bool), counted=n)
-        fates.prey_min[rows] = prey[rows] * np.exp(own.lows[:, LOG_PREY])
-        fates.prey_max[rows] = prey[rows] * np.exp(own.highs[:, LOG_PREY])
-        fates.peaks[rows], fates.lyapunov[rows] = own.peaks, found.lyapunov[rows]
+        plain = np.zeros(own.quantities, dtype=bool)
+        seen = measure(orbits, found, rows, plain, own.prey, own.observe)
+        fates.prey_min[rows] = prey[rows] * np.exp(seen.lows[:, own.prey])
+        fates.prey_max[rows] = prey[rows] * np.exp(seen.highs[:, own.prey])
+        fates.peaks[rows], fates.lyapunov[rows] = seen.peaks, found.lyapunov[rows]
     fates.regime[:] = CODES[found.regimes]
     fates.period[:] = np.where(found.regimes == Regime.CYCLE, found.durations, np.nan)
     rows = np.flatnonzero(found.points[:, -1] > flow.ceilings[:, -1])

@@ -178,6 +178,12 @@ def batches(system: System, block: Block) -> Iterator[tuple[Ints, Batch]]:
             yield rows[own], Batch(part, densities[own[0]], float(offsets[own[0]]))
 
 
+def scales_of(starts: Floats) -> Floats:
+    """A state's typical size, for all that its start tells."""
+    largest = abs(starts).max(axis=1, keepdims=True)
+    return np.where(starts != 0, abs(starts), np.where(largest > 0, largest, 1.0))
+
+
 def row_labels(columns: Sequence[Array]) -> Ints:
     """Numbers the distinct rows from 0."""
     varying = [column for column in columns if (column != column[0]).any()]

@@ -10,6 +10,7 @@ from popvar.language.switches import MOST_STOPS
 from popvar.language.system import System
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Output, Status
+from popvar.models.typed.fate_declarations import declare_fates
 from popvar.models.typed.problems import simulation_problems, steady_problems
 from popvar.models.typed.values import PERIOD, series_in
 from popvar.numerics.arrays import Floats
@@ -49,7 +50,9 @@ STEP = Dimension("step", "", "step", span=_step_span)
 
 
 def declare_analyses(system: System) -> tuple[Analysis, ...]:
-    return (_simulate(system), _equilibrium(system))
+    statuses = MAP_STATUSES if system.is_map else FLOW_STATUSES
+    fates = declare_fates(system, quantities(system), statuses)
+    return (_simulate(system), _equilibrium(system), *fates)
 
 
 def quantities(system: System) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from popvar.language.system import System
 from popvar.models.block import Block, Outputs
 from popvar.models.contract import Status
 from popvar.models.typed import declarations as declared
-from popvar.models.typed.batch import Batch, batches
+from popvar.models.typed.batch import Batch, batches, scales_of
 from popvar.models.typed.simulate import follow
 from popvar.numerics.arrays import Array, Floats, Mask
 from popvar.numerics.dynamics.conservation import conservation_laws
@@ -31,8 +31,7 @@ def equilibrium(system: System, block: Block, out: Outputs) -> None:
 def _report(batch: Batch, out: Outputs) -> None:
     system, starts = batch.system, batch.starts()
     flow, _ = batch.own_flow()
-    largest = abs(starts).max(axis=1, keepdims=True)
-    scales = np.where(starts != 0, abs(starts), np.where(largest > 0, largest, 1.0))
+    scales = scales_of(starts)
     laws = conservation_laws(flow, scales, system.is_map)
     totals = (laws * starts[:, None]).sum(axis=2)
     centres = np.where(batch.densities, scales, starts)[:, None] * _faces(batch.densities)

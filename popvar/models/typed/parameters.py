@@ -37,6 +37,9 @@ MAP_SETTINGS = (
 COMMON_SETTINGS = (
     Parameter("forcing_period", None, _DURATION | kinds.NULL, "",
               "the time after which the forcing repeats, if it does"),
+    Parameter("starts", 64, kinds.integer(1, 4096), "", "points from which `attractors` starts"),
+    Parameter("start_factor", 100.0, kinds.number(1, 1e30), "",
+              "how many times larger or smaller than its own start a state may be at those points"),
 )
 # fmt: on
 SETTINGS = {p.name: p for p in (*FLOW_SETTINGS, *MAP_SETTINGS, *COMMON_SETTINGS)}

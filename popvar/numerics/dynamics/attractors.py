@@ -12,7 +12,7 @@ import numpy as np
 
 from popvar.numerics.arrays import Array, Floats, Ints, Mask
 from popvar.numerics.dynamics import irregular, recurrence
-from popvar.numerics.dynamics.cycles import solve_cycles
+from popvar.numerics.dynamics.cycles import NEUTRAL, solve_cycles
 from popvar.numerics.dynamics.orbits import FINEST_RTOL, NOISE, Leg, Orbits, new_tangents
 from popvar.numerics.dynamics.rest import find_rest
 from popvar.numerics.dynamics.sections import NO_SECTION, FlowOrbits
@@ -37,13 +37,15 @@ LONGEST_LEG = 8
 """In units of the horizon."""
 MOST_ROUNDS, MOST_JUMPS = 400, 150
 MOST_NUMBERS = 4_000_000
-COARSEST_RTOL, IRREGULAR_RTOL = 1e-5, 1e-7
 NUDGE = 1e-3
 DEEP = 23.0
 """A density whose logarithm is this far below its highest may be dying out, and is held."""
 SUNK = 300.0
 """It is lowered this much more, to see that nothing depends on it and that it still falls."""
-MEASURED_RETURNS = 256
+ABSENT = -1e30
+"""The logarithm of a density of 0."""
+HUGE = 1e100
+MEASURED_RETURNS = 128
 
 
 @dataclass(frozen=True)
@@ -57,32 +59,59 @@ class Attractors:
     """A cycle's least period; for irregular motion, a time that samples it; 0 at rest."""
     lyapunov: Floats
     """The largest exponent, for each unit of time."""
-    dead: Mask
-    """(cells, variables): the densities that die out or were never there."""
+    faded: Mask
+    """(cells, variables): the densities that sink without end."""
+    stalled: Mask
+    """The undecided cells whose orbit could not be computed."""
+
+    def fail(self, cells: Ints, ends: Floats, endings: Ints, logarithmic: Mask) -> None:
+        sizes = np.where(logarithmic, ends, np.log(abs(ends) + 1))
+        escaped = (endings == Ending.ABOVE) | (sizes > np.log(HUGE)).any(axis=1)
+        self.regimes[cells] = np.where(escaped, Regime.UNBOUNDED, Regime.UNDECIDED)
+        self.points[cells], self.stalled[cells] = ends, ~escaped
+        self.durations[cells] = self.lyapunov[cells] = np.nan
 
 
 def find_attractors(
-    orbits: Orbits, space: Space, starts: Floats, horizon: int, mortal: bool = True
+    orbits: Orbits,
+    space: Space,
+    starts: Floats,
+    horizon: int,
+    mortal: bool = True,
+    coarsest: float = 1e-6,
 ) -> Attractors:
-    """The variables that `space` holds are absent. If `mortal`, logarithmic ones may die out.
+    """The variables that `space` holds are left out. If `mortal`, logarithmic ones may die out.
 
     No orbit is called chaotic in fewer than twice `horizon` returns, which is 3 times a power of 2.
+    `coarsest` is the tolerance of an orbit that is changing fast.
     """
-    search = _Search(orbits, space, starts, horizon, mortal)
+    search = _Search(orbits, space, starts, horizon, mortal, coarsest)
     with np.errstate(all="ignore"):
         search.run()
     return search.found
 
 
 class _Search:
-    def __init__(self, orbits: Orbits, space: Space, starts: Floats, horizon: int, mortal: bool):
+    def __init__(
+        self,
+        orbits: Orbits,
+        space: Space,
+        starts: Floats,
+        horizon: int,
+        mortal: bool,
+        coarsest: float,
+    ):
         cells, size = starts.shape
         self.orbits, self.horizon, self.states = orbits, horizon, starts.copy()
-        self.space, self.absent = space.take(np.arange(cells)), space.held
-        self.mortal = space.logarithmic & mortal
+        self.space, self.fixed = space.take(np.arange(cells)), space.held
+        self.absent = space.held | space.logarithmic & (starts == ABSENT)
+        self.space.held[:] = self.absent
+        self.may_die, self.mortal = mortal, space.logarithmic & mortal
         self.flow = orbits if isinstance(orbits, FlowOrbits) and not orbits.fixed else None
         self.counts = np.full(cells, SURVEY if self.flow else FIRST_LEG)
-        self.rtol, self.highest = np.full(cells, COARSEST_RTOL), starts.copy()
+        self.coarsest, self.highest = coarsest, starts.copy()
+        # A neutral orbit keeps for ever the error that it makes before that is known.
+        self.rtol = np.full(cells, min(coarsest, 1e-9) if mortal else coarsest)
         self.rounds, self.jumps, self.phases = np.zeros((3, cells), dtype=np.int64)
         self.last_drift, self.trial = (recurrence.Drift.unknown(cells, size) for _ in range(2))
         self.amplitudes, self.refuted = np.zeros(cells), np.zeros(cells, dtype=bool)
@@ -90,14 +119,14 @@ class _Search:
         self.tangents = np.zeros(starts.shape)
         regimes, points = np.full(cells, SEARCHING, np.int8), np.full(starts.shape, np.nan)
         durations, lyapunov = np.full((2, cells), np.nan)
-        self.found = Attractors(regimes, points, durations, lyapunov, space.held.copy())
+        faded, stalled = np.zeros(starts.shape, dtype=bool), np.zeros(cells, dtype=bool)
+        self.found = Attractors(regimes, points, durations, lyapunov, faded, stalled)
 
     def run(self) -> None:
         """Short legs go first, so that the cells which need long ones fill the lanes together."""
         regimes, last = self.found.regimes, SURVEY
-        while (searching := regimes == SEARCHING).any():
-            waiting = searching & (self.trial.lags > 0)
-            ready = np.flatnonzero(searching & ~waiting)
+        while (waiting := self.trial.lags > 0).any() or (regimes == SEARCHING).any():
+            ready = np.flatnonzero((regimes == SEARCHING) & ~waiting)
             count = int(self.counts[ready].min()) if ready.size else last + 1
             if count > last and waiting.any():
                 self._try_cycles(np.flatnonzero(waiting))
@@ -107,8 +136,9 @@ class _Search:
             for part in np.array_split(cells, min(parts, len(cells))):
                 self._follow(part, count)
             self.rounds[cells] += 1
-            spent = (self.rounds[cells] > MOST_ROUNDS) & (regimes[cells] == SEARCHING)
-            regimes[cells[spent]] = Regime.UNDECIDED
+            spent = self.rounds[cells] > MOST_ROUNDS
+            spent |= self.counts[cells] > LONGEST_LEG * self.horizon
+            regimes[cells[spent & (regimes[cells] == SEARCHING)]] = Regime.UNDECIDED
 
     def _follow(self, cells: Ints, count: int) -> None:
         tangents = self._new_tangents(cells, count) if 2 * count >= self.horizon else None
@@ -118,13 +148,16 @@ class _Search:
         else:
             counts = np.full(len(cells), count)
             leg = self.orbits.returns(cells, starts, counts, self.rtol[cells], tangents)
-        self.states[cells] = leg.ends
         going = leg.complete | (leg.endings == Ending.AT_END) & (self.flow is not None)
-        escaped = leg.endings[~going] == Ending.ABOVE
-        self.found.regimes[cells[~going]] = np.where(escaped, Regime.UNBOUNDED, Regime.UNDECIDED)
-        self.found.points[cells[~going]] = leg.ends[~going]
-        if self.mortal.any():
-            self._hold_the_deep(cells, starts, leg)
+        going &= ((abs(leg.ends) < HUGE) | self.space.logarithmic).all(axis=1)
+        if not going.all():
+            failed = leg.ends[~going], leg.endings[~going]
+            self.found.fail(cells[~going], *failed, self.space.logarithmic)
+        if self.may_die:
+            going &= ~self._hold_the_deep(cells, starts, leg)
+        if self.space.totals.size:
+            leg.ends[:] = self.space.take(cells).restored(leg.ends)
+        self.states[cells] = leg.ends
         if self.flow:
             surveyed = (count == SURVEY) & (self.flow.variables[cells] != NO_SECTION)
             self.counts[cells[~leg.complete]] = np.where(surveyed, FIRST_LEG, SURVEY)[~leg.complete]
@@ -135,13 +168,29 @@ class _Search:
             if tangents is not None:
                 self._judge_irregular(cells, leg, tangents[going])
 
-    def _hold_the_deep(self, cells: Ints, starts: Floats, leg: Leg) -> None:
-        recent = np.fmax.reduce([leg.ends, *leg.points[:, -FIRST_LEG:].swapaxes(0, 1)])
+    def _hold_the_deep(self, cells: Ints, starts: Floats, leg: Leg) -> Mask:
+        """Return the orbits that are given up."""
+        recent = np.fmax(leg.ends, np.fmax.reduce(np.ascontiguousarray(leg.points.mT), axis=2))
         # What has stopped falling is rare, but not dying.
-        stopped = self.space.held[cells] & (abs(leg.ends - starts) < 1e-6)
+        stopped = self.space.held[cells] & (abs(leg.points[:, -1] - leg.points[:, 0]) < 1e-6)
         self.highest[cells] = np.where(stopped, recent, np.fmax(self.highest[cells], recent))
         deep = self.mortal & (recent < self.highest[cells] - DEEP)
+        gone = np.where(
+            self.mortal, recent == ABSENT, (recent == 0) & (self.space.offsets[cells] == 0)
+        )
+        self.absent[cells] = self.fixed[cells] | gone
         self.space.held[cells] = self.absent[cells] | deep
+        # Ever longer visits to saddles, as on a heteroclinic cycle, end beyond all accuracy.
+        lost = (self.mortal & (leg.ends > starts + 1e9) & (starts > ABSENT)).any(axis=1)
+        # Densities that have a floor are better followed in logarithms once they head for it.
+        floored = (self.space.offsets[cells] == 0) & bool(self.orbits.flow.group_ends)
+        sinking = (floored & ~gone & (recent < 1e-3 * self.highest[cells])).any(axis=1)
+        ended = np.flatnonzero((lost | sinking) & (self.found.regimes[cells] == SEARCHING))
+        self.found.regimes[cells[ended]], self.found.stalled[cells[ended]] = (
+            Regime.UNDECIDED,
+            sinking[ended],
+        )
+        return lost | sinking
 
     def _fading(self, cells: Ints) -> Mask:
         return self.space.held[cells] & ~self.absent[cells]
@@ -177,7 +226,11 @@ class _Search:
         self.phases[cells] += count
         drift = recurrence.drift_at(leg, lags, self.phases[cells] % lags)
         whole = np.ones(len(cells)) if centres is None else space.distance(drift.points, centres)
-        amplitudes = np.minimum(np.minimum(whole, 1), recurrence.spacings(gaps, lags))
+        # If nothing else swings, a held variable does, and is in a trough at the section.
+        troughs = self._fading(cells) & (whole == 0)[:, None]
+        self.highest[cells] = np.where(troughs, drift.points, self.highest[cells])
+        whole = np.minimum(whole, 1)
+        amplitudes = np.minimum(whole, recurrence.spacings(gaps, lags))
         old = self.last_drift.take(cells)
         skipped, remaining = recurrence.plan_jumps(space, drift, old, amplitudes, noise)
         self.last_drift.put(cells, drift)
@@ -192,21 +245,18 @@ class _Search:
         self.amplitudes[cells] = whole
 
         weights = space.weights(drift.points)
-        speeds = length(drift.last * weights)
+        speeds = np.maximum(length(drift.last * weights), 0.1 * length(drift.earlier * weights))
         # An error matters only beside what the orbit itself does in a turn.
         needed = 1e-4 * np.minimum(speeds, amplitudes)
-        self.rtol[cells] = np.clip(needed, FINEST_RTOL, COARSEST_RTOL)
+        self.rtol[cells] = np.clip(needed, FINEST_RTOL, self.coarsest)
         self.counts[cells] = 2 * count
-        jumping = (
-            (skipped > FIRST_LEG) & (4 * skipped * lags > count) & (self.jumps[cells] < MOST_JUMPS)
-        )
+        jumping = (skipped > FIRST_LEG) & (skipped * lags > (count / 4 if count < 48 else count))
+        jumping &= self.jumps[cells] < MOST_JUMPS
         self._jump(cells[jumping], drift.take(jumping), skipped[jumping], count)
-        spent = (self.counts[cells] > LONGEST_LEG * self.horizon) & ~near
-        self.found.regimes[cells[spent]] = Regime.UNDECIDED
 
     def _jump(self, cells: Ints, drift: recurrence.Drift, skipped: Floats, count: int) -> None:
         space = self.space.take(cells)
-        steps = skipped[:, None] * drift.last * space.weights(drift.points)
+        steps = np.floor(skipped)[:, None] * drift.last * space.weights(drift.points)
         self.states[cells] = space.move(drift.points, steps)
         self.jumps[cells], self.phases[cells] = self.jumps[cells] + 1, 0
         shorter = count // np.where(count > 8 * drift.lags, 4, 2)
@@ -216,12 +266,12 @@ class _Search:
     def _try_cycles(self, cells: Ints) -> None:
         trial, space, fading = self.trial.take(cells), self.space.take(cells), self._fading(cells)
         self.trial.lags[cells], amplitudes = 0, self.amplitudes[cells]
-        sunk, reach = trial.points - SUNK * fading, 0.3 * amplitudes
+        sunk, reach = space.restored(trial.points - SUNK * fading), 0.3 * amplitudes
         cycles = solve_cycles(self.orbits, space, cells, sunk, trial.lags, trial.periods, reach)
 
         # A deep trough is no extinction: the rest depends on it, or it does not go on falling.
         speeds = length(trial.last * space.weights(trial.points))
-        matters = ~(cycles.first_residuals < 3 * speeds + NOISE * COARSEST_RTOL)
+        matters = ~(cycles.first_residuals < 3 * speeds + NOISE * self.coarsest)
         falling = (trial.last < 0) & (cycles.changes < -1e-7)
         rising = fading & (trial.last > 0) & (cycles.changes > 1e-7)
         kept = fading & (matters[:, None] | cycles.attracts[:, None] & ~falling & ~rising)
@@ -229,7 +279,7 @@ class _Search:
         closed = (falling | ~fading).all(axis=1) & ~kept.any(axis=1)
 
         # Only an orbit that came to a cycle by itself, and quickly, shows that its neighbours stay.
-        neutral = (cycles.distances < 1e-9) & (abs(cycles.growth) < 1e-4)
+        neutral = (cycles.distances < 1e-9) & (abs(cycles.growth) < NEUTRAL)
         sure = (amplitudes > 1e6 * NOISE * FINEST_RTOL) & (self.jumps[cells] < 8)
         ended = closed & np.where(neutral, sure, cycles.attracts & (cycles.distances < reach))
         invasion = np.where(fading, cycles.changes, -np.inf).max(axis=1)
@@ -242,26 +292,24 @@ class _Search:
         unstable = (cycles.growth > 0) & ~neutral
         self.refuted[cells] = unstable
         stuck = unstable & (cycles.distances < 1e-7)
-        self._nudge(cells[stuck], NUDGE * np.minimum(amplitudes[stuck], 1))
+        self._nudge(cells[stuck], NUDGE * amplitudes[stuck])
         invaded = cycles.attracts & rising.any(axis=1) & ~matters
         self._skip_to_invasion(cells[invaded], (trial.last * rising)[invaded])
         self.counts[cells[(stuck | invaded) & (self.jumps[cells] < MOST_JUMPS)]] = FIRST_LEG
         self.jumps[cells[stuck | invaded]] += 10
-        spent = (self.counts[cells] > LONGEST_LEG * self.horizon) & ~ended
-        self.found.regimes[cells[spent]] = Regime.UNDECIDED
 
     def _skip_to_invasion(self, cells: Ints, rises: Floats) -> None:
         """Raise the deep densities, each at its own rate, until the first is no longer deep."""
         depths = np.maximum(self.highest[cells] - DEEP + 1 - self.states[cells], 0)
         turns = np.where(rises > 0, depths / rises, np.inf).min(axis=1, keepdims=True)
-        self.states[cells] += turns * rises
+        self.states[cells] += np.floor(turns) * rises
 
     def _new_tangents(self, cells: Ints, count: int) -> Floats:
         fresh = cells[np.isnan(self.statistics.stretches[cells])]
         # Rounding can keep an orbit in a subspace, such as that of equal patches, that repels.
         self._nudge(fresh, 1e-6)
         self.tangents[fresh] = any_direction(self.states.shape[1])
-        self.rtol[cells] = np.minimum(self.rtol[cells], IRREGULAR_RTOL)
+        self.rtol[cells] = np.clip(1e-5 * self.amplitudes[cells], 1e-9, 1e-6)
         space, states = self.space.take(cells), self.states[cells]
         scaled = space.project(states, self.tangents[cells])
         return new_tangents(scaled / length(scaled)[:, None] * space.scales(states))
@@ -277,14 +325,16 @@ class _Search:
         trends = irregular.trends(space, old, new)
         dying = self._fading(cells) & (trends < 0)
         settled = ((trends == 0) | dying | self.absent[cells]).all(axis=1)
-        settled &= ~jumped & (self.trial.lags[cells] == 0)
+        # A cycle that is still to be tried can overrule this.
+        settled &= ~jumped
         chaotic = settled & irregular.is_chaotic(old, new)
         ended = chaotic.copy()
         if count == LONGEST_LEG * self.horizon:
             ended |= settled & irregular.is_quasiperiodic(space, leg, old, new)
         regimes = np.where(chaotic, Regime.CHAOS, Regime.QUASIPERIODIC)
-        lyapunov = chaotic * (old.stretches + new.stretches) / (old.durations + new.durations)
-        durations = leg.times[:, min(MEASURED_RETURNS, count) - 1]
+        lyapunov = (old.stretches + new.stretches) / (old.durations + new.durations)
+        lyapunov[~chaotic] = 0
+        durations = leg.times[:, max(MEASURED_RETURNS, self.horizon // 6) - 1]
         self.space.held[cells[ended]] = (dying | self.absent[cells])[ended]
         results = regimes, leg.ends, durations, lyapunov
         self._finish(cells[ended], *(values[ended] for values in results))
@@ -308,4 +358,4 @@ class _Search:
         found = self.found
         found.regimes[cells], found.points[cells] = regimes, points
         found.durations[cells], found.lyapunov[cells] = durations, lyapunov
-        found.dead[cells] = self.space.held[cells]
+        found.faded[cells] = self._fading(cells)

@@ -16,6 +16,8 @@ from popvar.numerics.dynamics.space import TINY, Space, any_direction, length, w
 
 RTOL = 1e-10
 MOST_TANGENTS, MOST_STEPS = 24, 8
+NEUTRAL = 1e-4
+"""A multiplier this near to 1 may be 1."""
 FLATTENED = 1e-6
 """Tangents are added until a polynomial in the derivative shrinks the first one this much."""
 
@@ -94,8 +96,10 @@ def solve_cycles(
         rtol[rows] = np.clip(10 * RTOL * gaps, FINEST_RTOL, RTOL)
         noise = NOISE * used * np.sqrt(lags[rows])
         steps = slope.take(rows).newton_step(residuals)
-        quiet = (length(residuals) <= noise) | (length(steps) <= 20 * noise)
-        # Where the map is neutral, a step would follow the noise.
+        # Within the noise, steps go on while they shrink. On a neutral map they would follow it.
+        noisy = (length(residuals) <= noise) | (length(steps) <= 20 * noise)
+        futile = (length(steps) > 0.3 * lasts[rows]) | (gaps < NEUTRAL)
+        quiet = (length(steps) <= 0.2 * noise) | noisy & futile
         steps[quiet] = 0
         done = quiet & (used <= 3 * rtol[rows]) & ~np.isnan(gaps)
         solved = rows[done]

@@ -1,15 +1,17 @@
 """What the attractor finder needs of a flow or a map: returns to a section, and plain runs."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from popvar.numerics.arrays import Floats, Ints, Mask
 from popvar.numerics.dynamics.records import Record
-from popvar.numerics.ode.flow import Ending
+from popvar.numerics.ode.flow import Ending, Flow
 from popvar.numerics.ode.monitor import Monitor
 
+MOST_STEPS = 20_000_000
+"""For all that is done with one cell."""
 FINEST_RTOL = 1e-12
 NOISE = 50
 """The error of a return, in units of the tolerance of a step."""
@@ -36,6 +38,8 @@ class Leg(Record):
 class Orbits(Protocol):
     """Arguments have a row for each of `cells`. `tangents` and `monitor` are as for `integrate`."""
 
+    flow: Flow
+
     def returns(
         self,
         cells: Ints,
@@ -61,6 +65,11 @@ class Orbits(Protocol):
 
     def centres(self, cells: Ints) -> Floats | None:
         """What each orbit turns around; None for a map."""
+
+
+def given(**records: Any) -> dict[str, Any]:
+    """The arguments of `integrate` that are not None."""
+    return {name: record for name, record in records.items() if record is not None}
 
 
 def new_tangents(vectors: Floats) -> Floats:

@@ -9,6 +9,6 @@ class Record:
     def take(self, rows: Ints | Mask) -> Self:
         return type(self)(*(values[rows] for values in vars(self).values()))
 
-    def put(self, rows: Ints, new: Self) -> None:
+    def put(self, rows: Ints | Mask, new: Self) -> None:
         for name, values in vars(self).items():
             values[rows] = getattr(new, name)

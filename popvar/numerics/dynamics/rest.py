@@ -55,6 +55,9 @@ def find_rest(
     values = eigenvalues(np.where(fading[:, :, None] & fading[:, None], invasion, matrices))
     leading = values[np.arange(len(rows)), values.real.argmax(axis=1)]
     growth = leading.real.copy()
+    # With nowhere to move, every eigenvalue is one of those that `restrict` filled in.
+    laws = (space.normals(points)[0] ** 2).sum(axis=(1, 2))
+    growth[(~space.held | fading).sum(axis=1) < laws + 0.5] = 0
     growth[abs(growth) <= 1e-12 * abs(values).max(axis=1)] = 0
 
     # Where the linear terms would put the equilibrium, as seen from the orbit, against where it is.

@@ -6,15 +6,13 @@ import numpy as np
 
 from popvar.numerics.arrays import Array, Floats, Ints, Mask
 from popvar.numerics.dynamics.equilibria import solve_equilibria
-from popvar.numerics.dynamics.orbits import Leg
+from popvar.numerics.dynamics.orbits import MOST_STEPS, Leg, given
 from popvar.numerics.dynamics.space import Space
 from popvar.numerics.ode.flow import Flow, new_clocks
 from popvar.numerics.ode.integrator import Section, integrate
 from popvar.numerics.ode.monitor import Monitor
 
 NO_SECTION = -1
-MOST_STEPS = 20_000_000
-"""For all that is done with one cell."""
 STEPS_A_RETURN = 50_000
 SAMPLES, SURVEY_RTOL = 48, 1e-8
 FAINTEST = 1e-6
@@ -51,7 +49,7 @@ class FlowOrbits:
         clocks = self._new_clocks(cells, patience, rtol, STEPS_A_RETURN * counts)
         section = Section.new(starts, 0, self._centres[cells, variables], most)
         section.progress[:, 1] = most - counts
-        flow, carried = self.flow.take(cells), _given(tangents=tangents)
+        flow, carried = self.flow.take(cells), given(tangents=tangents)
         for variable in np.unique(variables):
             own = Section(variable, True, section.progress, section.crossings)
             rows = np.flatnonzero(variables == variable)
@@ -73,7 +71,7 @@ class FlowOrbits:
         monitor: Monitor | None = None,
     ) -> tuple[Floats, Ints]:
         ends, clocks = starts.copy(), self._new_clocks(cells, durations, rtol, MOST_STEPS)
-        integrate(self.flow.take(cells), ends, clocks, **_given(tangents=tangents, monitor=monitor))
+        integrate(self.flow.take(cells), ends, clocks, **given(tangents=tangents, monitor=monitor))
         self._keep(cells, clocks, MOST_STEPS)
         return ends, clocks["ending"]
 
@@ -144,7 +142,3 @@ class FlowOrbits:
         left = self._clocks["steps_left"][cells]
         self._clocks[cells] = clocks
         self._clocks["steps_left"][cells] += left - np.minimum(left, steps)
-
-
-def _given(**records: Any) -> dict[str, Any]:
-    return {name: record for name, record in records.items() if record is not None}

@@ -66,12 +66,13 @@ class Space:
         return without(scaled * ~self.held, self.normals(states)[0])
 
     def move(self, states: Floats, scaled: Floats) -> Floats:
-        """Take a scaled step, and mend what it and any earlier error did to the conserved sums."""
-        states = states + scaled * ~self.held * self.scales(states)
-        # A law is linear, and so mended in one go, unless it involves logarithms.
-        for _ in range(4 if self.laws[:, :, self.logarithmic].any() else 0):
+        return self.restored(states + scaled * ~self.held * self.scales(states))
+
+    def restored(self, states: Floats) -> Floats:
+        """Steps keep a linear law exactly, but one that involves logarithms has to be mended."""
+        for _ in range(3 if self.laws[:, :, self.logarithmic].any() else 0):
             normals, excess = self.normals(states)
-            states -= (normals * excess[:, :, None]).sum(axis=1) * self.scales(states)
+            states = states - (normals * excess[:, :, None]).sum(axis=1) * self.scales(states)
         return states
 
     def normals(self, states: Floats) -> tuple[Floats, Floats]:

@@ -34,8 +34,9 @@ NODES, WEIGHTS = lobatto(POINTS).nodes, lobatto(POINTS).weights
 _POWERS = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))
 DERIVATIVE = np.ascontiguousarray(np.arange(1, POINTS)[:, None] * _POWERS[1:])
 HALVINGS = 20
-PROMINENCE = 100
-"""A turn counts once the quantity has come back by this many times the error allowed in a step."""
+PROMINENCE = 3000
+"""A turn counts once the quantity has come back by this many times the error allowed in a step.
+At the edge of stability, the interpolant ripples by several hundred times that."""
 
 # A cell's totals: these, then LOW, HIGH and INTEGRAL for each quantity.
 CELL, DIRECTION, EXTREME, TURNS, FIRST = range(5)
