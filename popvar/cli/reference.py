@@ -54,7 +54,7 @@ def _described(parameter: Parameter, brief: bool) -> str:
     meaning = parameter.meaning if parameter.meaning != parameter.name else ""
     symbol = f" (in the paper: {parameter.symbol})" if parameter.symbol else ""
     default, takes = flow_text(parameter.default), parameter.kind.expected
-    if brief and parameter.kind.columns:
+    if brief and "time" in parameter.kind.columns:
         takes = parameter.kind.columns["value"].expected
         default = (
             f"a table of {len(rows):,} rows"

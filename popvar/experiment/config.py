@@ -35,7 +35,7 @@ SETTINGS: dict[str, tuple[kinds.Kind, Value]] = {
     "seed": (kinds.integer(0, 2**63 - 1), 0),
     "streams": (kinds.choice("independent", "common"), "independent"),
 }
-OVERRIDABLE = ("analysis", *SETTINGS, "record")
+OVERRIDABLE = ("analysis", *SETTINGS, "record", "vary")
 KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE, "plot")
 
 
@@ -116,7 +116,7 @@ def read_config_model(name: str, top: dict[str, Node], place: Place, mistakes: M
     with mistakes.collect():
         if "model" not in top or top["model"].value is None:
             raise place.error(f"`model` is missing; choose from {', '.join(MODELS)}")
-        model = read_model(top["model"], name, mistakes)
+        model = read_model(top["model"], name, mistakes, top.get("vary"))
     misplaced = [key for key in top if key not in KEYS and model and find_target(model, key)]
     for key in misplaced:
         mistakes.add(top.pop(key).place.error(f"{key} is a parameter: indent it under `params`"))

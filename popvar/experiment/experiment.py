@@ -69,7 +69,8 @@ class Experiment:
         description = {"description": self.description} if self.description else {}
         plot = {"plot": chosen} if (chosen := self.plot.plain()) else {}
         model = {"model": self.model.text.stored if self.model.text else self.model.name}
-        return dump_yaml(model | description | self._definition() | model | plot)
+        vary = {"vary": text.vary} if (text := self.model.text) and text.vary else {}
+        return dump_yaml(model | vary | description | self._definition() | model | plot)
 
     @cached_property
     def identity(self) -> str:

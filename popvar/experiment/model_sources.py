@@ -17,7 +17,7 @@ UNNAMED = ("experiment", "stdin")
 """The names of configs that have no file."""
 
 
-def read_model(node: Node, config_name: str, mistakes: Mistakes) -> Model:
+def read_model(node: Node, config_name: str, mistakes: Mistakes, vary: Node | None) -> Model:
     name = "" if config_name in UNNAMED else config_name
     if isinstance(node.value, str) and node.value not in MODELS:
         path = _path(node)
@@ -29,10 +29,13 @@ def read_model(node: Node, config_name: str, mistakes: Mistakes) -> Model:
             raise node.place.error(f"model: {problem}")
         node = root.value["model"]
     if isinstance(node.value, dict):
-        return typed_model(node, name, checked)
+        return typed_model(node, name, checked, vary)
     if not isinstance(node.value, str):
         forms = "a model's name, a file's, or a model typed out"
         raise node.place.error(f"model: expected {forms}; got {node.described()}")
+    if vary and vary.value:
+        advice = "a built-in one has its own parameters for variability"
+        raise vary.place.error(f"vary needs a typed model; {advice}")
     return MODELS[node.value]
 
 

@@ -12,6 +12,7 @@ from popvar.models.kinds import Kind
 from popvar.models.registry import MODELS
 from popvar.models.typed.parameters import SETTINGS as RUN_SETTINGS
 from popvar.models.typed.schema import Schema, model_properties, value_schema
+from popvar.models.typed.vary.declaration import KEYS as VARY_KEYS
 from popvar.models.window import POINT_LABELS
 
 
@@ -32,6 +33,7 @@ def config_schema() -> Schema:
                 "model": {"anyOf": sources},
                 "description": {"type": "string"},
                 "analysis": {"type": "string"},
+                "vary": _vary(),
                 "params": {"type": ["object", "null"]},
                 "sweep": {"type": ["object", "null"]},
                 **settings,
@@ -55,10 +57,17 @@ def config_schema() -> Schema:
     }
 
 
+def _vary() -> Schema:
+    keys = {"in": {"type": ["string", "array"]}} | {k.name: k.kind.schema() for k in VARY_KEYS}
+    return {"type": ["object", "null"], "additionalProperties": _closed(keys, required=["in"])}
+
+
 def _typed_params() -> Schema:
     settings = {name: setting.kind.schema() for name, setting in RUN_SETTINGS.items()}
+    anything: Schema = {"_(distribution|range|inheritance)$": {}}
     return {
         "properties": settings,
+        "patternProperties": anything,
         "additionalProperties": {"anyOf": [value_schema(), {"type": "null"}]},
     }
 

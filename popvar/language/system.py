@@ -1,7 +1,7 @@
 """A checked model. Its expressions use only states, parameters and `t`: definitions are inlined."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from popvar.language.graph import DRAWS, ZERO, Expr, rewrite, walk
@@ -45,6 +45,8 @@ class System:
     processes: tuple[Process, ...]
     pulses: tuple[Pulse, ...]
     outputs: Mapping[str, Expr]
+    carriers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each parameter that varies, the states whose individuals carry it."""
 
     @cached_property
     def states(self) -> tuple[str, ...]:

@@ -143,6 +143,8 @@ class Text:
     """Its lines as they are understood, by heading."""
     identity: Any
     """Plain values that change with all that a result holds, but not with comments or spacing."""
+    vary: Mapping[str, Any] = field(default_factory=dict)
+    """As a config's `vary`."""
 
 
 @dataclass(frozen=True)

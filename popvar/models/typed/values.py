@@ -12,6 +12,7 @@ from popvar.language.evaluate import evaluate_columns, table_rows
 from popvar.language.graph import TIME, apply, modulo, substitute, symbol
 from popvar.language.system import System, start_of
 from popvar.models.block import Block, groups
+from popvar.models.kinds import is_number
 from popvar.numerics.arrays import Floats, Ints
 
 PERIOD = "forcing_period"
@@ -58,7 +59,7 @@ def _bind(system: System, block: Block) -> Binding:
     numbers = {
         name: np.broadcast_to(block.columns.get(name, np.float64(block.setting(name))), block.size)
         for name in block.shared
-        if name not in series and block.setting(name) is not None
+        if name not in series and is_number(block.setting(name))
     }
     tables = {name: table_rows(_closed(rows, period)) for name, rows in series.items()}
     firsts = tuple((name, float(rows[0, 0]) if period else None) for name, rows in series.items())

@@ -1,0 +1,1 @@
+"""The config's `vary`: a typed model whose individuals differ in some parameters."""
