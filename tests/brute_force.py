@@ -11,7 +11,9 @@ from numba import njit
 from scipy.integrate import RK45
 
 A, B, E = np.ascontiguousarray(RK45.A), RK45.B.copy(), RK45.E.copy()
-RTOL, STIFF_RTOL, MOST_STEPS = 1e-9, 1e-7, 300_000
+RTOL, STIFF_RTOL = 1e-9, 1e-7
+MOST_WORK = 4e6
+"""For one orbit, in explicit steps of a small system."""
 DEAD = -60.0
 """The logarithm below which a density that goes on falling has died out."""
 STIFF_AFTER = 3000
@@ -75,19 +77,23 @@ def _implicit(slope, constants, y, h, k, floors):
 
 
 @njit(error_model="numpy")
-def _integrate(slope, constants, y, floors, watched, ceiling, duration, count, stiff):
-    """Rows of the time and the state: at up to `count` turning points, and then at the end."""
+def _integrate(slope, constants, y, floors, watched, ceiling, duration, count, stiff, work):
+    """Rows of the time and the state: at up to `count` turning points, and then at the end.
+
+    Also the `work` that is left.
+    """
     rows, k = np.empty((count + 1, len(y) + 1)), np.empty((7, len(y)))
     k[0] = slope(y, constants)
-    t, h, found, steps, since = 0.0, 1e-9 * duration, 0, 0, 0
+    t, h, found, since = 0.0, 1e-9 * duration, 0, 0
 
     def step(h):
         if stiff or since > STIFF_AFTER:
             return _implicit(slope, constants, y, h, k, floors)
         return _explicit(slope, constants, y, h, k)
 
-    while found < count and t < duration and y[watched] < ceiling and steps < MOST_STEPS:
-        h, steps, since, error = min(h, duration - t), steps + 1, since + 1, 0.0
+    while found < count and t < duration and y[watched] < ceiling and work > 0:
+        h, since, error = min(h, duration - t), since + 1, 0.0
+        work -= (1 + len(y) ** 2 / 200) * (30 if stiff or since > STIFF_AFTER else 1)
         new, gaps = step(h)
         for i in range(len(y)):
             error += (gaps[i] / (RTOL * (floors[i] + abs(y[i])))) ** 2
@@ -105,7 +111,7 @@ def _integrate(slope, constants, y, floors, watched, ceiling, duration, count, s
             t, y[:], k[0] = t + h, new, last
         h *= min(4.0, max(0.2, 0.8 * (error + 1e-30) ** -0.1)) if error < np.inf else 0.2
     rows[found, 0], rows[found, 1:] = t, y
-    return rows[: found + 1]
+    return rows[: found + 1], work
 
 
 @dataclass(frozen=True)
@@ -123,16 +129,15 @@ class System:
     def turning_points(self, start, batches, count=64):
         """Yield all rows so far, and the state, after each batch. It stops at the ceiling."""
         rows, t, y, duration = np.empty((0, len(start) + 1)), 0, start, 64 * self.turn
+        work = MOST_WORK
         for _ in range(batches):
             limits = self.floors, self.watched, self.ceiling, duration, count, self.stiff
-            new = _integrate(self.slope, self.constants, y.copy(), *limits)
-            if len(new) == 1 and new[0, 0] < duration and new[0, 1 + self.watched] < self.ceiling:
-                return
+            new, work = _integrate(self.slope, self.constants, y.copy(), *limits, work)
             rows = _prominent(np.vstack([rows, new[:-1] + t * np.eye(len(y) + 1)[0]]), self.watched)
             duration *= 4 if len(new) < 8 and new[-1, 0] >= duration else 1
             t, y = t + new[-1, 0], new[-1, 1:].copy()
             yield rows, y
-            if y[self.watched] >= self.ceiling:
+            if y[self.watched] >= self.ceiling or work <= 0:
                 return
 
     def fate(self, start, batches, is_at_rest):

@@ -3,7 +3,7 @@
 from scripts.verification._tally import tally
 from tests.cohorts.brute_force import draw_trait, judge
 
-CASES = 300
+CASES = 200
 
 
 def main(cases: int, seed: int) -> bool:

@@ -15,7 +15,7 @@ from tests.brute_force import System, agreed
 from tests.support import compute
 
 PUSHES = (0.003, 0.01, 0.03)
-ESCAPE = 1e4
+ESCAPE = 2e3
 """Total prey, in units of (r + δ)/(ω·a) for the fastest and the least vulnerable class."""
 
 

@@ -26,7 +26,9 @@ def _attractor_span(block: Block) -> tuple[int, int, int]:
     return 1, most, most
 
 
-ATTRACTOR = Dimension("attractor", "", "attractor, largest basin first", span=_attractor_span)
+ATTRACTOR = Dimension(
+    "attractor", "", "attractor, largest basin first", span=_attractor_span, role="samples"
+)
 
 
 @cache
@@ -90,10 +92,10 @@ def declare_fates(
         arguments=(system,),
         outputs=(
             Output("attractors", "", "number of attractors found"),
-            Output("basin_share", "", "share of the starts that end on it", each),
-            Output("regime", "", "its kind", each, categories=("none", *REGIMES)),
+            Output("basin_share", "", "share of the starts in the attractor's basin", each),
+            Output("regime", "", "kind of attractor", each, categories=("none", *REGIMES)),
             Output("survivors", "", "states that do not die out", each, categories=survivors),
-            *(Output(f"{name}_mean", "", f"mean {name} on it", each) for name in names),
+            *(Output(f"{name}_mean", "", f"mean {name} on the attractor", each) for name in names),
         ),
         headline=("attractors",),
         drawn=("basin_share", *(f"{name}_mean" for name in names[:3])),
