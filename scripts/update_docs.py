@@ -36,7 +36,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figures", action="store_true", help="redraw docs/images too")
     figures = parser.parse_args().figures
-    (ROOT / "docs/reference.md").write_text(reference_page(), encoding="utf-8")
+    (ROOT / "docs/reference/parameters.md").write_text(reference_page(), encoding="utf-8")
     if figures:
         redraw_figures()
 

@@ -66,7 +66,7 @@ def _described(parameter: Parameter, brief: bool) -> str:
 
 
 def reference_page() -> str:
-    """docs/reference.md"""
+    """docs/reference/parameters.md"""
     links = ", ".join(f"[{name}](#{name})" for name in MODELS)
     blocks = [
         "# Parameters and outputs",
@@ -82,7 +82,7 @@ def reference_page() -> str:
 def _model_section(model: Model) -> list[str]:
     blocks = [
         f"## {model.name}",
-        f"{_plain(model.summary)}. [Its page]({model.name}.md) has the equations.",
+        f"{_plain(model.summary)}. [Its page](../models/{model.name}.md) has the equations.",
         _table(
             ("parameter", "default", "unit", "meaning", "in the paper", "takes"),
             [

@@ -31,7 +31,7 @@ def test_the_tutorial_prints_what_it_shows():
 
 
 def test_the_typed_model_prints_what_its_page_shows():
-    follow("docs/typed-models.md")
+    follow("docs/guides/typed-models.md")
     assert_drawn("results/mine.png")
 
 
@@ -51,7 +51,7 @@ def examples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reading")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        follow("docs/reading.md")
+        follow("docs/guides/reading.md")
     return folder
 
 
@@ -60,7 +60,7 @@ def test_the_reading_examples_give_the_files_numbers(language, examples, monkeyp
     if language == "r" and not has_ncdf4():
         pytest.skip("needs R with ncdf4")
     monkeypatch.chdir(examples)
-    Path("example").write_text(code("docs/reading.md", language), encoding="utf-8")
+    Path("example").write_text(code("docs/guides/reading.md", language), encoding="utf-8")
     printed = output_of("Rscript" if language == "r" else sys.executable, "example")
     numbers = [float(number) for number in re.findall(r"\d{5,}\.?\d*", printed)]
     with popvar.open("results/expt1.h5") as result:

@@ -8,7 +8,7 @@ from popvar.cli.reference import reference_page
 from tests.docs.pages import FENCE, blocks
 from tests.support import ROOT, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -40,18 +40,21 @@ def test_every_link_and_anchor_resolves(tmp_path):
 
 
 def test_the_readme_lists_every_page():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
+    assert {page.relative_to(ROOT).as_posix() for page in PAGES[1:]} <= set(links(PAGES[0]))
 
 
 def test_the_reference_is_current():
-    page = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/parameters.md").read_text(encoding="utf-8")
     assert page == reference_page(), "run scripts/update-docs"
 
 
 def test_every_command_is_listed():
     names = {command.name or command.callback.__name__ for command in app.registered_commands}
     names |= {group.name for group in app.registered_groups}
-    assert set(re.findall(r"(?m)^\| `popvar (\w+)", prose(ROOT / "docs/commands.md"))) == names
+    assert (
+        set(re.findall(r"(?m)^\| `popvar (\w+)", prose(ROOT / "docs/reference/commands.md")))
+        == names
+    )
 
 
 def test_every_whole_config_is_valid():
