@@ -59,6 +59,8 @@ class Output:
     label: str = ""
     category_labels: tuple[str, ...] = ()
     """For a legend, where the categories' names do not explain themselves."""
+    is_share: bool = False
+    """Whether it is 1 or 0, so that its mean over replicates is a share of them."""
 
     @property
     def dtype(self) -> np.dtype[np.generic]:

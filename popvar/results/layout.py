@@ -169,6 +169,8 @@ def _output_attributes(analysis: Analysis, output: Output) -> dict[str, Any]:
     attributes = _declared(output)
     if output.categories:
         attributes |= flags(output)
+    if output.is_share:
+        attributes["role"] = "share"
     if output.category_labels:
         attributes["flag_labels"] = "\n".join(output.category_labels)
     if output is analysis.status and analysis.statuses:

@@ -128,7 +128,7 @@ class Batch:
         )
         if logged:
             changes = _in_logarithms(changes, self.variables, tuple(logged.items()), True)
-        rows, firsts, too_many = self._schedules(
+        rows, firsts, too_many = self.schedules(
             *(np.broadcast_to(t, self.size) for t in (start, end))
         )
         jump = program.function(changes) if self.system.pulses else 0
@@ -139,7 +139,8 @@ class Batch:
         system = self.system
         return not system.is_map and bool(system.pulses or switches(system.rates, system.states))
 
-    def _schedules(self, starts: Floats, ends: Floats) -> tuple[Floats, Ints, Mask]:
+    def schedules(self, starts: Floats, ends: Floats) -> tuple[Floats, Ints, Mask]:
+        """The rows of `Stops`, each run's first, and the runs that have too many."""
         parts: list[Floats] = []
         firsts, too_many = np.zeros(self.size, dtype=np.int64), np.zeros(self.size, dtype=bool)
         timing = _timing(self.binding)

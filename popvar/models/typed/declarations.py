@@ -12,6 +12,7 @@ from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Output, Status
 from popvar.models.typed.fate_declarations import declare_fates
 from popvar.models.typed.problems import simulation_problems, steady_problems
+from popvar.models.typed.stochastic.declaration import OWN_SETTINGS, declare_stochastic
 from popvar.models.typed.values import PERIOD, series_in
 from popvar.numerics.arrays import Floats
 
@@ -52,7 +53,8 @@ STEP = Dimension("step", "", "step", span=_step_span)
 def declare_analyses(system: System) -> tuple[Analysis, ...]:
     statuses = MAP_STATUSES if system.is_map else FLOW_STATUSES
     fates = declare_fates(system, quantities(system), statuses)
-    return (_simulate(system), _equilibrium(system), *fates)
+    simulate = _simulate(system)
+    return (simulate, _equilibrium(system), *fates, declare_stochastic(system, simulate))
 
 
 def quantities(system: System) -> tuple[str, ...]:
@@ -117,7 +119,8 @@ def _simulation_scratch(quantities: int, block: Block, lengths: Mapping[str, int
 
 def _unused(system: System, block: Block) -> list[str]:
     """A period repeats only tables; in a formula the seasons are the user's to write."""
-    return [] if PERIOD in system.symbols or series_in(block) else [PERIOD]
+    idle = [name for name in OWN_SETTINGS if name not in system.symbols]
+    return idle if PERIOD in system.symbols or series_in(block) else [*idle, PERIOD]
 
 
 def _simulation_cost(operations: int, is_map: bool, block: Block) -> Floats:

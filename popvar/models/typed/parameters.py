@@ -30,6 +30,12 @@ FLOW_SETTINGS = (
               "absolute error allowed in each step, in the states that are not densities"),
     Parameter("max_steps", 1_000_000, kinds.integer(1, 10**10), "",
               "steps after which a run is given up"),
+    Parameter("system_size", 1.0, kinds.number(1e-100, 1e100), "",
+              "individuals in a unit of density, for `stochastic`", label="system size"),
+    Parameter("max_events", 10**9, kinds.integer(1, 10**15), "",
+              "events after which a stochastic run is given up"),
+    Parameter("max_individuals", 10**7, kinds.integer(1, 10**15), "",
+              "individuals, of all states together, beyond which a stochastic run stops"),
 )
 MAP_SETTINGS = (
     Parameter("steps", 100, kinds.integer(1, 10**7), "", "steps that `simulate` takes"),

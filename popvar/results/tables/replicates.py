@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import reduce
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from popvar.inputs.mistakes import InputError
 from popvar.numerics.arrays import Array
+from popvar.results.result import Result
 from popvar.results.tables.rows import CELLS_AT_ONCE, Columns, mean_and_sd
 from popvar.results.tables.selection import Box, Selection, spread, tiles
 
@@ -44,6 +46,9 @@ def treatment_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator
             batches = _batches(selection, name, box, tiles(replicate_shape, cells // rows))
             categories = runs.result.categories(name)
             statistics = _shares(batches, categories) if categories else _statistics(batches)
+            if is_share(runs.result, name):
+                low, high = wilson_interval(statistics["mean"], statistics["n"])
+                statistics |= {"ci_low": low, "ci_high": high}
             for suffix, values in statistics.items():
                 if (column := f"{name}_{suffix}") in columns:
                     raise InputError(
@@ -52,6 +57,19 @@ def treatment_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator
                     )
                 columns[column] = spread(values, box)
         yield columns
+
+
+def is_share(result: Result, name: str) -> bool:
+    return bool(result.attrs_of(name).get("role") == "share")
+
+
+def wilson_interval(share: Array, n: Array) -> tuple[Array, Array]:
+    """Unlike mean ± t·SE, it stays within 0 and 1, and has a width where all runs agree."""
+    with np.errstate(all="ignore"):
+        pull = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) ** 2 / n
+        half = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+        low, high = ((share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
+    return np.where(share == 0, 0.0, low), np.where(share == 1, 1.0, high)
 
 
 def _batches(selection: Selection, name: str, box: Box, parts: Iterable[Box]) -> Iterator[Array]:

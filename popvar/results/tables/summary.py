@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from popvar.results.result import Runs
+from popvar.results.tables.replicates import CONFIDENCE, is_share, wilson_interval
 from popvar.results.tables.rows import mean_and_sd, named
 
 MOST_ROWS = 50
@@ -33,6 +34,9 @@ def summary_table(runs: Runs) -> str:
     lines = aligned([header + outputs, *rows])
     if replicates > 1:
         lines.append(f"Mean ± SD over {replicates:,} replicates.")
+        if any(is_share(runs.result, name) for name in outputs):
+            stopped = "; a run that stopped early counts as it was then" * ("status" in outputs)
+            lines.append(f"Shares of runs have Wilson's {CONFIDENCE:.0%} interval{stopped}.")
     if len(rows) < treatments:
         lines.append(f"{len(rows)} evenly spaced rows of {treatments:,}; --format csv gives all.")
     return "\n".join(lines) + "\n"
@@ -80,5 +84,8 @@ def _cell(runs: Runs, name: str, span: range) -> str:
         counts = Counter(values).most_common()
         return counts[0][0] if len(counts) == 1 else ", ".join(f"{n} {c}" for c, n in counts)
     mean, sd, count = (statistic[0] for statistic in mean_and_sd(values[None]))
+    if is_share(runs.result, name):
+        low, high = (number_text(float(end), 3) for end in wilson_interval(mean, count))
+        return f"{number_text(mean, 3)} [{low}, {high}]"
     text = number_text(mean) + (f" ± {number_text(sd, 2)}" if count > 1 else "")
     return f"{text} (n={count})" if 0 < count < len(span) else text

@@ -1,0 +1,1 @@
+"""The `stochastic` analysis: a model's processes, event by event."""
