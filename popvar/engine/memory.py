@@ -9,7 +9,7 @@ from popvar.engine.cgroups import cgroup_limits
 from popvar.engine.cutter import MOST_BYTES
 from popvar.engine.job import Job
 from popvar.inputs.mistakes import InputError
-from popvar.results.layout import ShardRuns
+from popvar.results.layout import LazyArray
 from popvar.results.tables.summary import size_text
 
 PROGRAM_BYTES = 300_000_000
@@ -57,7 +57,7 @@ def advice(workers: int) -> str:
 def memory_need(job: Job) -> Need:
     layout, scratch = job.layout, job.experiment.survey.scratch_bytes
     block = max(layout.bytes_per_run, min(MOST_BYTES, layout.runs * layout.bytes_per_run))
-    axes = sum(axis.size for axis in layout.coordinates if not isinstance(axis.values, ShardRuns))
+    axes = sum(axis.size for axis in layout.coordinates if not isinstance(axis.values, LazyArray))
     return Need(
         least=axes + layout.bytes_per_run + scratch,
         # One block is on its way to the journal while the workers compute the next.

@@ -10,6 +10,7 @@ from popvar.models.kinds import is_number
 
 FORMS = "NAME=FROM:TO:NUM, NAME=FROM:TO:NUM:log or NAME=VALUE,VALUE,..."
 WINDOW_FORMS = "NAME=FROM:TO"
+SAMPLE_FORMS = "NAME=FROM:TO or NAME=FROM:TO:log to sample, or NAME=VALUE,VALUE,... to sweep"
 
 
 def read_levels(text: str, place: Place) -> Node:
@@ -23,6 +24,14 @@ def read_ends(text: str, place: Place) -> Node:
         return read_levels(text, place)
     first, last = range_numbers((part.strip() for part in text.split(":")), place)
     return Node.wrap({"from": first, "to": last}, place)
+
+
+def read_sampled_or_levels(text: str, place: Place) -> Node:
+    """As `read_ends`, and FROM:TO:log."""
+    ends, _, last = text.rpartition(":")
+    if last.strip() != "log" or ends.count(":") != 1:
+        return read_ends(text, place)
+    return Node(read_ends(ends, place).value | {"log": Node(True, place)}, place)
 
 
 def parse_axes(

@@ -6,12 +6,14 @@ from itertools import combinations
 
 import numpy as np
 
+from popvar.experiment import sample_config
 from popvar.experiment.axes import Axis, read_axis
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.grid import Grid
 from popvar.experiment.model_sources import read_model
 from popvar.experiment.overrides import checked_additions, fix_swept
 from popvar.experiment.plot_choices import PlotChoices, plottable, read_plot
+from popvar.experiment.sample import DRAW
 from popvar.experiment.start_dates import replace_dates
 from popvar.experiment.survey import survey
 from popvar.experiment.values import assigned, checked, find_target
@@ -36,7 +38,7 @@ SETTINGS: dict[str, tuple[kinds.Kind, Value]] = {
     "streams": (kinds.choice("independent", "common"), "independent"),
 }
 OVERRIDABLE = ("analysis", *SETTINGS, "record", "vary")
-KEYS = ("model", "description", "params", "sweep", *OVERRIDABLE, "plot")
+KEYS = ("model", "description", "params", "sweep", "sample", *OVERRIDABLE, "plot")
 
 
 def build_experiment(
@@ -46,8 +48,12 @@ def build_experiment(
     mistakes: Mistakes,
     added_axes: Mapping[str, Node] | None = None,
     usual_analysis: str | None = None,
+    added_ranges: Mapping[str, Node] | None = None,
 ) -> Experiment:
-    """`usual_analysis` is taken if it suits the model and nothing names another."""
+    """`usual_analysis` is taken if it suits the model and nothing names another.
+
+    `added_ranges` are to be sampled.
+    """
     if root.value is None:
         raise root.place.error("the config is empty; `popvar init MODEL` prints one to start from")
     top = root.entries("the config")
@@ -67,10 +73,18 @@ def build_experiment(
     for key in (key for key in sections if key in top):
         with mistakes.collect():
             sections[key] = _composed(top[key].entries(key))
-    changes = _composed({key: node for key, node in overrides.items() if key not in OVERRIDABLE})
+    nodes, ranges = None, _composed(added_ranges or {})
+    with mistakes.collect():
+        nodes = sample_config.sample_nodes(top.get("sample"), overrides, ranges, mistakes)
+    reserved = (*OVERRIDABLE, *sample_config.OVERRIDABLE)
+    changes = _composed({key: node for key, node in overrides.items() if key not in reserved})
+    if nodes:
+        options = changes | _composed(added_axes or {})
+        sample_config.settle_sampled(nodes, ranges, options, sections["sweep"], mistakes)
     sweep, changes = fix_swept(model, sections["sweep"], changes, mistakes)
     sweep |= checked_additions(model, _composed(added_axes or {}), overrides, mistakes)
-    replace_dates(model, sections["params"], changes, sweep, mistakes)
+    sampled = nodes.params if nodes else {}
+    replace_dates(model, sections["params"], changes, sweep, mistakes, sampled)
     params = model.defaults | assigned(model, model.defaults, sections["params"], mistakes)
     params |= assigned(model, params, changes, mistakes)
     if usual_analysis in model.analysis and _suits(model.analysis[usual_analysis], params):
@@ -84,23 +98,35 @@ def build_experiment(
         mistakes.add(
             top["replicates"].place.error("replicates: continuation has none; set it to 1")
         )
-    grid = Grid(model.defaults, params, axes, **settings)
+    sample = sample_config.read_sample(model, nodes, settings["seed"], mistakes) if nodes else None
+    if sample:
+        for error in sample_config.sample_clashes(model, analysis, sample, axes, params, owners):
+            mistakes.add(error)
+    if sample and sample.gives_indices:
+        with mistakes.collect():
+            settings["streams"] = sample_config.common_streams(top.get("streams"))
+            outputs = sample_config.indexed_outputs(outputs, top.get("record"))
+    grid = Grid(model.defaults, params, axes, **settings, sample=sample)
     if grid.runs > MOST_RUNS:
-        place = axes[-1].place if added_axes else top.get("sweep", root).place
+        place = axes[-1].place if added_axes and axes else top.get("sweep", root).place
+        place = sample.place if sample else place
         mistakes.add(_too_many_runs(place, grid.runs))
-    plot = PlotChoices()
+    plot, drawn = PlotChoices(), [DRAW, *sampled] if nodes else []
     if "plot" in top:
         with mistakes.collect():
-            plot = read_plot(top["plot"], plottable(model, [*sections["sweep"], *sweep]), mistakes)
+            names = [*sections["sweep"], *sweep, *drawn, *(nodes.named if nodes else ())]
+            plot = read_plot(top["plot"], plottable(model, names), mistakes)
     mistakes.raise_any()
-    plot = plot.within(plottable(model, sweep))
+    plot = plot.within(plottable(model, [*sweep, *drawn]))
+    if sample:
+        sample_config.refuse_draws_out_of_range(sample)
 
     places = {
         target.parameter: node.place
         for key, node in (sections["params"] | changes).items()
         if (target := find_target(model, key))
     }
-    places |= {target.parameter: axis.place for axis in axes for target in axis.targets}
+    places |= {target.parameter: place for target, place in grid.varied}
     surveyor = partial(survey, analysis, outputs, grid, places, Place(root.place.source))
     description = top["description"].text() if "description" in top else ""
     description = description or (model.summary if model.text else "")

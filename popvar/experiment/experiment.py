@@ -52,7 +52,8 @@ class Experiment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.model.warnings + self.survey.warnings
+        of_sample = self.grid.sample.warnings if self.grid.sample else ()
+        return self.model.warnings + of_sample + self.survey.warnings
 
     @property
     def runs(self) -> int:
@@ -75,16 +76,18 @@ class Experiment:
     @cached_property
     def identity(self) -> str:
         """A hash of all that decides the data, which the wording of the config does not."""
-        return hashlib.sha256(json.dumps(self._definition()).encode()).hexdigest()[:16]
+        drawn = {"draws": self.grid.sample.fingerprint} if self.grid.sample else {}
+        return hashlib.sha256(json.dumps(self._definition() | drawn).encode()).hexdigest()[:16]
 
     def _definition(self) -> dict[str, Any]:
         grid = self.grid
-        swept = {target.name for axis in grid.axes for target in axis.targets}
+        swept = {target.name for target, _ in grid.varied}
         return {
             "model": self.model.text.identity if self.model.text else self.model.name,
             "analysis": self.analysis.name,
             "params": {name: value for name, value in grid.params.items() if name not in swept},
             "sweep": {axis.name: axis.spec for axis in grid.axes},
+            **({"sample": grid.sample.spec} if grid.sample else {}),
             "replicates": grid.replicates,
             "seed": grid.seed,
             "streams": grid.streams,

@@ -8,7 +8,10 @@ from functools import partial
 import numpy as np
 
 from popvar.experiment.axes import Axis
+from popvar.experiment.sample import Sample
 from popvar.experiment.seeds import common_seeds, independent_seeds
+from popvar.experiment.values import Target
+from popvar.inputs.mistakes import Place
 from popvar.inputs.table import Table
 from popvar.models.block import Block, groups
 from popvar.models.kinds import Value
@@ -19,7 +22,7 @@ TREATMENTS_AT_ONCE = 1 << 15
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Runs are numbered in C order over the axes, with the replicate changing fastest."""
+    """Runs are numbered in C order over the axes, any sample's draws, and then the replicates."""
 
     defaults: Mapping[str, Value]
     params: Mapping[str, Value]
@@ -27,10 +30,17 @@ class Grid:
     replicates: int
     seed: int
     streams: str
+    sample: Sample | None = None
 
     @property
     def treatments(self) -> int:
-        return math.prod(len(axis) for axis in self.axes)
+        return math.prod(len(axis) for axis in self.axes) * (len(self.sample) if self.sample else 1)
+
+    @property
+    def varied(self) -> list[tuple[Target, Place]]:
+        """What is swept or sampled, and where the config says so."""
+        swept = [(target, axis.place) for axis in self.axes for target in axis.targets]
+        return swept + [(p.target, p.place) for p in (self.sample.params if self.sample else ())]
 
     @property
     def runs(self) -> int:
@@ -47,6 +57,10 @@ class Grid:
     def blocks(self, runs: Ints) -> Iterator[tuple[Ints, Block]]:
         """Sort runs into blocks; each comes with the positions of its runs in `runs`."""
         remainder, replicates = np.divmod(runs, self.replicates)
+        drawn: dict[str, Floats] = {}
+        if self.sample:
+            remainder, draws = np.divmod(remainder, len(self.sample))
+            drawn = self.sample.columns(draws)
         levels: list[Ints] = []
         keys = np.zeros(len(runs), dtype=np.int64)
         for axis in reversed(self.axes):
@@ -55,7 +69,7 @@ class Grid:
             if axis.settings:
                 keys = keys * len(axis) + axis.first_alike[level]
         for rows in groups(keys):
-            shared, columns = dict(self.params), {}
+            shared, columns = dict(self.params), {name: drawn[name][rows] for name in drawn}
             for axis, level in zip(self.axes, levels, strict=True):
                 if axis.settings:
                     shared.update(axis.settings[level[rows[0]]])

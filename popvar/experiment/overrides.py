@@ -24,6 +24,14 @@ def parse_assignments(assignments: Iterable[str], mistakes: Mistakes) -> dict[st
     return nodes
 
 
+def add_option(
+    changes: dict[str, Node], name: str, value: object, flag: str, mistakes: Mistakes
+) -> None:
+    """For a flag that is short for `--set name=value`, if it is given."""
+    if value is not None and changes.setdefault(name, Node(value, Place(flag))).value != value:
+        mistakes.add(Place(flag).error(f"--set {name} names another one; keep one"))
+
+
 def fix_swept(
     model: Model, sweep: Mapping[str, Node], changes: Mapping[str, Node], mistakes: Mistakes
 ) -> tuple[dict[str, Node], dict[str, Node]]:

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from popvar.experiment import sample_config
 from popvar.experiment.axes import MOST_LEVELS
 from popvar.experiment.config import SETTINGS
 from popvar.experiment.model_sources import shipped_examples
 from popvar.experiment.plot_choices import KEYS as PLOT_KEYS
 from popvar.experiment.plot_choices import LOG_AXES
 from popvar.models.contract import Model
-from popvar.models.kinds import Kind
+from popvar.models.kinds import Kind, number
 from popvar.models.registry import MODELS
 from popvar.models.typed.parameters import SETTINGS as RUN_SETTINGS
 from popvar.models.typed.schema import Schema, model_properties, value_schema
@@ -36,6 +37,7 @@ def config_schema() -> Schema:
                 "vary": _vary(),
                 "params": {"type": ["object", "null"]},
                 "sweep": {"type": ["object", "null"]},
+                "sample": _sample(),
                 **settings,
                 "record": {"type": ["array", "string"], "minItems": 1},
                 "plot": _closed({key: {} for key in PLOT_KEYS} | {"log": {"enum": list(LOG_AXES)}}),
@@ -60,6 +62,33 @@ def config_schema() -> Schema:
 def _vary() -> Schema:
     keys = {"in": {"type": ["string", "array"]}} | {k.name: k.kind.schema() for k in VARY_KEYS}
     return {"type": ["object", "null"], "additionalProperties": _closed(keys, required=["in"])}
+
+
+def _sample() -> Schema:
+    settings = sample_config.SETTINGS.items()
+    # A day may be a date, so only the model can say what the ends must be.
+    params = {"type": "object", "additionalProperties": _distribution(None)}
+    return _closed(
+        {key: kind.schema() | {"default": value} for key, (kind, value) in settings}
+        | {"params": params},
+        type=["object", "null"],
+    )
+
+
+def _distribution(kind: Kind | None) -> Schema:
+    keys = sample_config.distribution_kinds(kind or number())
+    values = {key: keys[key].schema() if kind or key in ("sd", "log") else {} for key in keys}
+    return _closed(values, anyOf=[{"required": ["from", "to"]}, {"required": ["mean", "sd"]}])
+
+
+def _sampled(model: Model) -> Schema:
+    def distributions(named: dict[str, Kind]) -> Schema:
+        return {name: _distribution(kind) for name, kind in named.items() if kind.scalar}
+
+    return _closed(
+        distributions({p.name: p.kind for p in model.parameters}),
+        patternProperties=distributions(_elements(model)),
+    )
 
 
 def _typed_params() -> Schema:
@@ -104,6 +133,7 @@ def _of_model(model: Model) -> Schema:
     common = {
         "analysis": {"enum": list(model.analysis)},
         "params": params,
+        "sample": {"properties": {"params": _sampled(model)}},
         "record": {"items": {"enum": [*outputs, *(POINT_LABELS if tracing else ())]}},
     }
     if not tracing:

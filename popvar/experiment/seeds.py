@@ -12,8 +12,8 @@ from popvar.numerics.arrays import Ints, Seeds
 
 def common_seeds(seed: int, replicates: Ints) -> Seeds:
     seeds = replicates.astype(np.uint64)
-    seeds += _mix(np.array([seed], dtype=np.uint64))
-    return _mix(seeds)
+    seeds += mix(np.array([seed], dtype=np.uint64))
+    return mix(seeds)
 
 
 def independent_seeds(block: Block, defaults: Mapping[str, Value]) -> Seeds:
@@ -28,27 +28,27 @@ def independent_seeds(block: Block, defaults: Mapping[str, Value]) -> Seeds:
         if name not in varying and value == default:
             continue
         if not _is_numeric(value):
-            total += _hash_text(f"{name}={value!r}") if value != default else 0
+            total += hash_text(f"{name}={value!r}") if value != default else 0
             continue
         rows = block.numbers(name).reshape(block.size, -1)
-        hashes = np.full(block.size, _hash_text(name), dtype=np.uint64)
+        hashes = np.full(block.size, hash_text(name), dtype=np.uint64)
         for column in rows.view(np.uint64).T:
-            hashes = _mix(hashes ^ column)
+            hashes = mix(hashes ^ column)
         if _is_numeric(default) and np.shape(default) == np.shape(value):
             hashes[(rows == default).all(axis=1)] = 0
         total += hashes
-    return _mix(total)
+    return mix(total)
 
 
 def _is_numeric(value: Value) -> bool:
     return is_number(value[0] if isinstance(value, tuple) else value)
 
 
-def _hash_text(text: str) -> int:
+def hash_text(text: str) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
 
 
-def _mix(bits: Seeds) -> Seeds:
+def mix(bits: Seeds) -> Seeds:
     """One step of SplitMix64: one-to-one, and every input bit moves every output bit."""
     bits = bits + np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

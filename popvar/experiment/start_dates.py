@@ -15,9 +15,14 @@ Entries = dict[str, Node]
 
 
 def replace_dates(
-    model: Model, given: Entries, changes: Entries, sweep: Entries, mistakes: Mistakes
+    model: Model,
+    given: Entries,
+    changes: Entries,
+    sweep: Entries,
+    mistakes: Mistakes,
+    sampled: Entries,
 ) -> None:
-    """Put days in place of dates in `params`, `--set` and `sweep`."""
+    """Put days in place of dates in `params`, `--set`, `sweep` and `sample`."""
     for name, parameter in model.parameter.items():
         if not (series := parameter.kind.day_of):
             continue
@@ -36,12 +41,15 @@ def replace_dates(
                 cases += [case.value for case in copies.values() if isinstance(case.value, dict)]
         is_swept = series in sweep or any(series in case for case in cases)
         common = None if is_swept else changes if series in changes else given
-        holders = [(entries, common) for entries in (given, changes, sweep)]
+        holders = [(entries, common) for entries in (given, changes, sweep, sampled)]
         holders += [(case, case if series in case else common) for case in cases]
         for entries, holder in holders:
             if name in entries and _has_date(node := entries[name]) and not has_cases(node):
                 # Left in place, a refused date would be reported again as no number.
-                entries[name] = Node.wrap([0] if entries is sweep else 0, node.place)
+                blank = (
+                    [0] if entries is sweep else {"from": 0, "to": 1} if entries is sampled else 0
+                )
+                entries[name] = Node.wrap(blank, node.place)
                 with mistakes.collect():
                     entries[name] = _as_days(name, node, _origin(model, name, node, holder))
 

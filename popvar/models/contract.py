@@ -114,6 +114,8 @@ class Analysis:
     check: Callable[[Block], Iterable[Problem]] = field(default=lambda block: ())
     unused: Callable[[Block], Iterable[str]] = field(default=lambda block: ())
     """The parameters that have no effect on any run of a block."""
+    is_random: Callable[[Block], bool] = field(default=lambda block: False)
+    """Whether the seed matters to some run of a block."""
     arguments: tuple[object, ...] = ()
     """Passed to `run` before the others."""
     kinds: tuple[str, ...] = ()

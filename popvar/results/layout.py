@@ -1,45 +1,52 @@
 """The dimensions and variables of a result file, apart from their data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from popvar.experiment.axes import Axis
 from popvar.experiment.experiment import Experiment
+from popvar.experiment.sample import DRAW, Sample, Sampled
 from popvar.experiment.shard import Shard
+from popvar.experiment.values import Target
 from popvar.inputs.yaml_io import dump_yaml
 from popvar.models.contract import Analysis, Dimension, Model, Output, Parameter
-from popvar.numerics.arrays import Array
+from popvar.models.kinds import is_number
+from popvar.numerics.arrays import Array, Ints
 
 
 @dataclass(frozen=True)
-class ShardRuns:
-    """Stands for the array of a shard's runs, which can be too long for memory."""
+class LazyArray:
+    """Stands for an array that can be too long for memory, such as a shard's runs."""
 
-    shard: Shard
     length: int
-    dtype = np.dtype("<i8")
+    dtype: np.dtype[Any]
+    at: Callable[[Ints], Array]
+    """The values at some consecutive positions."""
 
     def __len__(self) -> int:
         return self.length
 
     def __getitem__(self, stretch: slice) -> Array:
-        return self.shard.runs_at(np.arange(*stretch.indices(self.length)))
+        return self.at(np.arange(*stretch.indices(self.length))).astype(self.dtype, copy=False)
 
 
 @dataclass(frozen=True)
 class Coordinate:
     name: str
-    values: Array | ShardRuns
+    values: Array | LazyArray
     attributes: Mapping[str, Any]
+    auxiliary: tuple["Coordinate", ...] = ()
+    """Other variables along it: the sampled parameters."""
 
     @property
     def size(self) -> int:
         """In bytes."""
-        return len(self.values) * self.values.dtype.itemsize
+        return len(self.values) * self.values.dtype.itemsize + sum(c.size for c in self.auxiliary)
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,8 @@ class Layout:
 def layout_of(experiment: Experiment) -> Layout:
     grid, analysis = experiment.grid, experiment.analysis
     run_axes = [sweep_coordinate(experiment.model, axis) for axis in grid.axes]
+    if grid.sample:
+        run_axes.append(_draw_coordinate(experiment, grid.sample))
     if grid.replicates > 1:
         numbers = np.arange(grid.replicates)
         run_axes.append(Coordinate("replicate", numbers, described("replicate number", "")))
@@ -124,11 +133,32 @@ def layout_of(experiment: Experiment) -> Layout:
         "phase_plane": " ".join(analysis.phase_plane),
         "plot": dump_yaml(experiment.plot.plain()),
     }
+    if grid.sample:
+        names = " ".join(param.name for param in grid.sample.params)
+        attributes |= {"design": grid.sample.design, "sampled": names}
     return Layout(tuple(run_axes), variables, attributes)
 
 
+def _draw_coordinate(experiment: Experiment, sample: Sample) -> Coordinate:
+    def drawn(param: Sampled) -> Coordinate:
+        dtype = np.dtype("<i8" if param.is_whole else "<f8")
+        scale = {"scale": "log"} if "log" in param.spec else {}
+        attributes = _target_attributes(experiment.model, param.target) | scale
+        values = LazyArray(len(sample), dtype, partial(sample.values, param))
+        return Coordinate(param.name, values, attributes)
+
+    rtol = experiment.grid.params.get("rtol")
+    attributes = described("draw number", "") | {
+        "role": "draws",
+        "stochastic": int(experiment.survey.is_random),
+        "rtol": rtol if is_number(rtol) else 0.0,
+    }
+    numbers = LazyArray(len(sample), np.dtype("<i8"), lambda draws: draws)
+    return Coordinate(DRAW, numbers, attributes, tuple(map(drawn, sample.params)))
+
+
 def shard_layout(whole: Layout, shard: Shard) -> Layout:
-    runs = ShardRuns(shard, shard.size(whole.runs))
+    runs = LazyArray(shard.size(whole.runs), np.dtype("<i8"), shard.runs_at)
     axis = Coordinate("run", runs, described("the run's place in the whole grid, in C order", ""))
     grid_axes = " ".join(axis.name for axis in whole.run_axes)
     attributes = {**whole.attributes, "shard": str(shard), "grid_axes": grid_axes}
@@ -142,12 +172,15 @@ def described(meaning: str, unit: str) -> dict[str, Any]:
 def sweep_coordinate(model: Model, axis: Axis) -> Coordinate:
     if [target.name for target in axis.targets] != [axis.name]:
         return Coordinate(axis.name, axis.coordinates, described(axis.name, ""))
-    (target,) = axis.targets
+    return Coordinate(axis.name, axis.coordinates, _target_attributes(model, axis.targets[0]))
+
+
+def _target_attributes(model: Model, target: Target) -> dict[str, Any]:
     parameter = model.parameter[target.parameter]
     attributes = _declared(parameter)
     if target.index is not None:
         attributes["symbol"] = f"{parameter.symbol or parameter.name}_{target.index + 1}"
-    return Coordinate(axis.name, axis.coordinates, attributes)
+    return attributes
 
 
 def _declared(item: Parameter | Dimension | Output) -> dict[str, Any]:

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from popvar.experiment.sample import DRAW
 from popvar.experiment.shard import parse_shard
 from popvar.inputs.mistakes import InputError
-from popvar.numerics.arrays import Array
+from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.results.store import Damaged, Index, Store
 from popvar.results.structure import structural_faults
 
@@ -40,7 +41,13 @@ class Result:
     @cached_property
     def outputs(self) -> list[str]:
         """The names of the recorded outputs."""
-        return [name for name, is_axis in self._store.is_axis.items() if not is_axis]
+        variables = (name for name, is_axis in self._store.is_axis.items() if not is_axis)
+        return [name for name in variables if name not in self.sampled]
+
+    @cached_property
+    def sampled(self) -> list[str]:
+        """The names of the sampled parameters, which are variables along `draw`."""
+        return self.attrs.get("sampled", "").split()
 
     @cached_property
     def axes(self) -> dict[str, Array]:
@@ -78,7 +85,8 @@ class Result:
         def labelled(names: Any) -> dict[str, Any]:
             return {name: (self.dims(name), self[name], self.attrs_of(name)) for name in names}
 
-        return xarray.Dataset(labelled(self.outputs), labelled(self.axes), self.attrs)
+        coordinates = labelled([*self.axes, *self.sampled])
+        return xarray.Dataset(labelled(self.outputs), coordinates, self.attrs)
 
     def close(self) -> None:
         self._close()
@@ -99,7 +107,7 @@ class Runs:
     def __init__(self, result: Result) -> None:
         self.result, self.store = result, result._store
         if not self.store.is_checked and (fault := next(structural_faults(self.store), None)):
-            raise self._altered(fault)
+            raise self.altered(fault)
         self._levels: dict[str, Array] = {}
         self.stored_axes: list[str] = result.attrs["run_axes"].split()
         self.shape = tuple(self.store.shape(name)[0] for name in self.stored_axes)
@@ -111,7 +119,7 @@ class Runs:
         self.window_axes: list[str] = result.attrs.get("window_axes", "").split()
         """If there are any, the rows are the points of traced branches."""
         if self.shard and self.count != self.shard.size(math.prod(self.grid_shape)):
-            raise self._altered("it does not have its shard's runs")
+            raise self.altered("it does not have its shard's runs")
 
     def levels(self, axis: str) -> Array:
         """One axis alone, since a shard's `run` can be too long for memory."""
@@ -142,7 +150,16 @@ class Runs:
         values = self.store.read(name, box)
         categories = [] if self.store.is_checked else self.result.categories(name)
         if categories and ((values < 0) | (values >= len(categories))).any():
-            raise self._altered(f"{name} holds a number that stands for no category")
+            raise self.altered(f"{name} holds a number that stands for no category")
+        return values
+
+    def numbers(self, name: str, box: Index) -> Floats:
+        """A scalar output, with NaN for infinities and, unless it is `status`, failed runs."""
+        values = self.read_box(name, box).astype(float)
+        if name != "status":
+            failures = self.result.attrs_of("status").get("failures", "").split()
+            is_failure = np.isin(self.result.categories("status"), failures)
+            values[is_failure[self.read_box("status", box)] | np.isinf(values)] = np.nan
         return values
 
     def labels(self, span: range) -> dict[str, Array]:
@@ -156,7 +173,15 @@ class Runs:
         runs = np.arange(span.start, span.stop)
         levels = np.unravel_index(self.shard.runs_at(runs) if self.shard else runs, self.grid_shape)
         pairs = zip(self.grid_axes, levels, strict=True)
-        return {name: self.levels(name)[level] for name, level in pairs}
+        return {name: values for pair in pairs for name, values in self.at(*pair).items()}
+
+    def at(self, axis: str, levels: Ints) -> dict[str, Array]:
+        """An axis's values at some levels, and with `draw` those of the sampled parameters."""
+        if axis != DRAW or not self.result.sampled:
+            return {axis: self.levels(axis)[levels]}
+        first, last = (levels.min(), levels.max()) if levels.size else (0, 0)
+        box, names = (slice(first, last + 1),), (DRAW, *self.result.sampled)
+        return {name: self.store.read(name, box)[levels - first] for name in names}
 
     def tally(self, name: str) -> dict[str, int]:
         """The number of runs in each category that occurs."""
@@ -166,7 +191,7 @@ class Runs:
             counts += np.bincount(self.read(name, span), minlength=len(names))
         return {name: int(count) for name, count in zip(names, counts, strict=True) if count}
 
-    def _altered(self, fault: str) -> InputError:
+    def altered(self, fault: str) -> InputError:
         path = self.result.path
         if self.store.is_edited:
             return InputError(f"{path}: was changed by another program, and {fault}")

@@ -3,14 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from popvar.experiment.sample import DRAW
 from popvar.experiment.shard import Shard
 from popvar.inputs.mistakes import MOST_REPORTED, InputError
-from popvar.numerics.arrays import Array
-from popvar.results.layout import Coordinate, Layout, Variable
+from popvar.numerics.arrays import Array, Ints
+from popvar.results.layout import Coordinate, Layout, LazyArray, Variable
 from popvar.results.result import Result, Runs
 from popvar.results.writer import Piece
 
@@ -93,7 +95,14 @@ def whole_layout(shard: Result) -> Layout:
     """That of the merged file. It comes from the shard alone, so a later popvar can merge it."""
     runs = Runs(shard)
 
+    def drawn(name: str, *auxiliary: Coordinate) -> Coordinate:
+        (length,), read = runs.store.shape(name), partial(_read_stretch, shard.path, name)
+        values = LazyArray(length, runs.store.dtype(name), read)
+        return Coordinate(name, values, shard.attrs_of(name), auxiliary)
+
     def coordinate(name: str) -> Coordinate:
+        if name == DRAW and shard.sampled:
+            return drawn(DRAW, *map(drawn, shard.sampled))
         return Coordinate(name, runs.levels(name), shard.attrs_of(name))
 
     variables = tuple(
@@ -107,6 +116,11 @@ def whole_layout(shard: Result) -> Layout:
     )
     attributes = {k: v for k, v in shard.attrs.items() if k not in ("shard", "grid_axes")}
     return Layout(tuple(map(coordinate, runs.grid_axes)), variables, attributes)
+
+
+def _read_stretch(path: Path, name: str, positions: Ints) -> Array:
+    with Result(path) as result:
+        return Runs(result).store.read(name, (slice(positions[0], positions[-1] + 1),))
 
 
 def merged_pieces(paths: Sequence[Path], layout: Layout) -> Iterator[Piece]:

@@ -33,7 +33,8 @@ def write_result(path: Path, layout: Layout, pieces: Iterable[Piece]) -> None:
         offsets = thread.submit(_lay_out, skeleton, layout).result()
     with replacing(path) as file:
         skeleton.copy_to(file)
-        for axis in filter(_is_numeric, layout.coordinates):
+        coordinates = (each for axis in layout.coordinates for each in (axis, *axis.auxiliary))
+        for axis in filter(_is_numeric, coordinates):
             for start in range(0, len(axis.values), NUMBERS_AT_ONCE):
                 file.seek(offsets[axis.name] + start * axis.values.dtype.itemsize)
                 write_fully(file, bytes_of(axis.values[start : start + NUMBERS_AT_ONCE]))
@@ -58,6 +59,10 @@ def _lay_out(file: SparseBuffer, layout: Layout) -> dict[str, int]:
                 )
             scale.make_scale(axis.name)
             _annotate(scale, axis.attributes)
+            for other in axis.auxiliary:
+                dataset = _reserve(root, other.name, scale.shape, other.values.dtype)
+                dataset.dims[0].attach_scale(scale)
+                _annotate(dataset, other.attributes)
         for variable in layout.variables:
             shape = layout.run_shape + variable.own_shape
             dataset = _reserve(root, variable.name, shape, variable.dtype)

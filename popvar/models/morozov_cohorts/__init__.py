@@ -50,6 +50,7 @@ MODEL = Model(
             phase_plane=("prey", "predator"),
             statuses=shared.SIMULATE_STATUSES,
             cost=_simulation_cost,
+            is_random=lambda block: bool(block.numbers("swap_interval").any()),
             scratch=lambda block, own: np.full(1, 16.0 * own["time"] * len(block.setting("a"))),
             check=check,
             unused=unused,

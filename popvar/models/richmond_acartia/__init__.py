@@ -57,6 +57,7 @@ MODEL = Model(
             scratch=lambda block, _: 136 * is_grazed(block) * block.numbers("individuals"),
             check=check,
             unused=unused,
+            is_random=lambda block: True,
         ),
     ),
 )

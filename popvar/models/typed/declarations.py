@@ -78,6 +78,7 @@ def _simulate(system: System) -> Analysis:
         cost=partial(_simulation_cost, len(walk(system.rates)) + 5 * len(names), system.is_map),
         scratch=partial(_simulation_scratch, len(names)),
         check=partial(simulation_problems, system),
+        is_random=lambda block: system.is_random,
         unused=partial(_unused, system),
     )
 

@@ -18,7 +18,7 @@ COLOURS = (117, 227, 36, 166, 250, 175, 214, 32)
 
 def mapped_output(runs: Runs) -> str | None:
     """The first headline output, if it is categorical and there is a grid to map it on."""
-    names = [] if runs.shard else runs.result.attrs["headline"].split()[:1]
+    names = [] if runs.shard or runs.result.sampled else runs.result.attrs["headline"].split()[:1]
     if names and names[0] in runs.scalars and runs.result.categories(names[0]) and _varying(runs):
         return names[0]
     return None

@@ -39,7 +39,8 @@ def treatment_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator
     axes = [name for name in runs.stored_axes if name != "replicate"]
     shape, replicate_shape = runs.shape[: len(axes)], runs.shape[len(axes) :]
     least = min(math.prod(selection.shape), LEAST_POINTS, cells)
-    rows = max(least, cells // max(math.prod(replicate_shape), 4 * len(selection.names)))
+    width = 4 * len(selection.names) + len(runs.result.sampled)
+    rows = max(least, cells // max(math.prod(replicate_shape), width))
     for box in tiles(shape + selection.shape, rows):
         columns = selection.coordinates([*axes, *selection.dims], box)
         for name in selection.names:

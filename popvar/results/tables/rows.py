@@ -26,7 +26,7 @@ def long_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator[Colu
             [*runs.labels(range(0)), *selection.dims, *selection.names], np.empty(0)
         )
     split = len(runs.shape)
-    width = split + len(selection.dims) + len(selection.names)
+    width = split + len(runs.result.sampled) + len(selection.dims) + len(selection.names)
     for box in tiles(runs.shape + selection.shape, cells // width):
         span = span_of(box[:split], runs.shape)
         points = len(span_of(box[split:], selection.shape))

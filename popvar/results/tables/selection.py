@@ -48,8 +48,9 @@ class Selection:
         """The place of each cell of a box on the named axes, which are its last ones."""
         columns = {}
         for index, name in enumerate(names, start=len(box) - len(names)):
-            levels = self.runs.levels(name)[box[index]]
-            columns[name] = spread(levels.reshape(-1, *[1] * (len(box) - index - 1)), box)
+            levels = np.arange(box[index].start, box[index].stop)
+            for column, values in self.runs.at(name, levels).items():
+                columns[column] = spread(values.reshape(-1, *[1] * (len(box) - index - 1)), box)
         return columns
 
     def _refuse_unnested(self) -> None:

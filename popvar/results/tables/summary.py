@@ -23,8 +23,8 @@ def summary_table(runs: Runs) -> str:
     chosen: Sequence[int] = range(treatments)
     if treatments > MOST_ROWS:
         chosen = np.linspace(0, treatments - 1, ROWS_WHEN_CUT).round().astype(int).tolist()
-    outputs = _leading_outputs(runs)
-    header = [name for name in runs.grid_axes if name != "replicate" or runs.shard]
+    outputs = leading_outputs(runs)
+    header = [name for name in runs.labels(range(0)) if name != "replicate" or runs.shard]
     rows = []
     for treatment in chosen:
         span = range(treatment * replicates, (treatment + 1) * replicates)
@@ -67,7 +67,7 @@ def size_text(size: float) -> str:
     return f"{size:,.0f} PB"
 
 
-def _leading_outputs(runs: Runs) -> list[str]:
+def leading_outputs(runs: Runs) -> list[str]:
     recorded = [name for name in runs.scalars if name != "status"]
     headline = runs.result.attrs["headline"].split()
     if len(recorded) > MOST_OUTPUTS and set(headline) & set(recorded):
