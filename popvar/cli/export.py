@@ -19,10 +19,17 @@ Summary = Annotated[
     bool,
     Option("--summary", "--summarise", help="Mean, SD, n and 95% interval over replicates."),
 ]
+EveryRun = Annotated[
+    bool, Option("--runs", help="The runs of a sensitivity analysis, in place of its indices.")
+]
 
 
 def export(
-    file: ResultFile, variables: Variables = None, summary: Summary = False, form: Format = Form.CSV
+    file: ResultFile,
+    variables: Variables = None,
+    summary: Summary = False,
+    form: Format = Form.CSV,
+    every_run: EveryRun = False,
 ) -> None:
     """Print a result file as tidy rows, one for each run or treatment."""
     from popvar.cli.printing import print_runs
@@ -37,7 +44,7 @@ def export(
     names = [name.strip() for listed in variables or () for name in listed.split(",")]
     with Result(file) as result:
         runs = Runs(result)
-        if not names and not summary:
+        if not (names or summary or every_run):
             print_runs(runs, form)
             return
         rows = (treatment_rows if summary else long_rows)(Selection(runs, names))

@@ -20,6 +20,7 @@ from popvar.cli import (
     reproduce,
     run,
     schema,
+    sensitivity,
     show,
     slurm,
     sweep,
@@ -47,7 +48,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for build in (run.run, sweep.sweep):
+for build in (run.run, sweep.sweep, sensitivity.sensitivity):
     app.command()(running(build))
 app.command("continue")(running(continuation.continuation))
 for command in (
@@ -68,6 +69,7 @@ app.add_typer(feeding.app, name="feeding")
 offer(run.run, config_names)
 offer(slurm.slurm, config_names)
 offer(sweep.sweep, config_names, model_names)
+offer(sensitivity.sensitivity, config_names, model_names)
 offer(continuation.continuation, config_names, model_names)
 offer(warm.warm, config_names, model_names)
 offer(init.init, shipped_names, model_names, starter_names)

@@ -8,12 +8,28 @@ from popvar.results.tables.category_map import category_map, mapped_output
 from popvar.results.tables.formats import render
 from popvar.results.tables.rows import run_rows
 from popvar.results.tables.summary import MOST_ROWS, summary_table, treatment_count
+from popvar.sensitivity.cautions import cautions
+from popvar.sensitivity.study import Study, gives_indices
+from popvar.sensitivity.tables import index_columns, index_table
 
 
 def print_runs(runs: Runs, form: Form) -> None:
+    if gives_indices(runs):
+        _print_indices(Study(runs), form)
+        return
     emit([overview(runs)] if form is Form.TABLE else render(run_rows(runs), form))
     if form is not Form.TABLE and runs.window_axes and (note := calm_note(runs)):
         say(note)
+
+
+def _print_indices(study: Study, form: Form) -> None:
+    findings = study.findings()
+    if form is Form.TABLE:
+        emit([index_table(study, findings)])
+    else:
+        emit(render([index_columns(study, findings)], form))
+    for caution in cautions(study, findings):
+        say(f"warning: {caution}")
 
 
 def overview(runs: Runs) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from popvar.cli.options import ResultFile
+from popvar.cli.options import Form, ResultFile
 from popvar.cli.streams import emit
 
 FACTS = ("description", "model", "analysis", "shard", "seed", "created", "command", "platform")
@@ -15,7 +15,7 @@ def show(
     config: Annotated[bool, Option("--config", help="Print only the resolved config.")] = False,
 ) -> None:
     """Print a result file's provenance, contents and summary."""
-    from popvar.cli.printing import overview, report_statuses
+    from popvar.cli.printing import print_runs, report_statuses
     from popvar.results.result import Result, Runs
     from popvar.results.tables.branches import window_text
     from popvar.results.tables.summary import aligned
@@ -30,7 +30,7 @@ def show(
             for name, value in attrs.items()
             if name.endswith("_version")
         ]
-        axes = " × ".join(f"{n} ({len(runs.levels(n)):,})" for n in runs.grid_axes)
+        axes = " × ".join(f"{n} ({runs.store.shape(n)[0]:,})" for n in runs.grid_axes)
         statuses = ", ".join(f"{count:,} {name}" for name, count in runs.tally("status").items())
         facts = [[name, " ".join(str(attrs[name]).split())] for name in FACTS if name in attrs]
         facts.append(["versions", ", ".join(versions)])
@@ -41,10 +41,13 @@ def show(
             facts += [["window", window_text(runs)], ["points", f"{runs.count:,}"]]
         else:
             facts += [["axes", axes or "none"], ["runs", statuses or "none"]]
+        if result.sampled:
+            facts.append(["sampled", f"{', '.join(result.sampled)} ({attrs.get('design')})"])
         contents = [["output", "by", "unit", "meaning"]]
         for name in result.outputs:
             about = result.attrs_of(name)
             by = ", ".join(runs.own_dims(name))
             contents.append([name, by, about["units"], about["long_name"]])
-        emit(["\n".join([*aligned(facts), "", *aligned(contents), "", overview(runs)])])
+        emit(["\n".join([*aligned(facts), "", *aligned(contents), "", ""])])
+        print_runs(runs, Form.TABLE)
         report_statuses(runs, quiet=False)

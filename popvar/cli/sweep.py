@@ -40,16 +40,12 @@ def sweep(
     from popvar.experiment.axis_options import parse_axes
     from popvar.experiment.config import build_experiment
     from popvar.experiment.loading import read_config_or_model
-    from popvar.experiment.overrides import parse_assignments
-    from popvar.inputs.mistakes import Mistakes, Place
-    from popvar.inputs.nodes import Node
+    from popvar.experiment.overrides import add_option, parse_assignments
+    from popvar.inputs.mistakes import Mistakes
 
     mistakes = Mistakes()
     name, root = read_config_or_model(source, mistakes)
     changes = parse_assignments(assignments or [], mistakes)
-    if analysis is not None:
-        chosen = Node(analysis, Place("--analysis"))
-        if changes.setdefault("analysis", chosen).value != analysis:
-            mistakes.add(chosen.place.error("--set analysis names another one; keep one"))
+    add_option(changes, "analysis", analysis, "--analysis", mistakes)
     added = parse_axes(axes or [], mistakes)
     return build_experiment(name, root, changes, mistakes, added, USUAL_ANALYSIS)

@@ -50,7 +50,9 @@ def arrange(cube: Cube, choices: PlotChoices, notes: list[str]) -> Arrangement:
         raise InputError(f"{stray[0]} is not a dimension of {', '.join(outputs)}")
 
     pooled = [
-        d for d in dimensions if d not in named and (d == "replicate" or cube.role(d) == "samples")
+        d
+        for d in dimensions
+        if d not in named and (d == "replicate" or cube.role(d) in ("samples", "draws"))
     ]
     sweep = result.attrs["run_axes"].split()
     free = [d for d in dimensions if d not in (*named, *pooled) and cube.size(d) > 1]

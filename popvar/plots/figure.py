@@ -23,6 +23,7 @@ from popvar.plots.cube import Cube
 from popvar.plots.labels import Labels
 from popvar.plots.lines import Lines
 from popvar.plots.maps import Maps
+from popvar.plots.samples import is_of_sample, sample_figure
 from popvar.plots.sheet import Sheet
 from popvar.plots.style import save, styled
 from popvar.results.result import Result, Runs
@@ -76,7 +77,7 @@ def _make(
         if stored is None:
             block = parse_yaml(result.attrs.get("plot", "{}"), str(result.path), Mistakes())
             stored = read_plot(block, None, Mistakes())
-        choices = stored.within([*result.outputs, *result.axes]).overridden_by(choices)
+        choices = stored.within(_names(result)).overridden_by(choices)
         with styled(notes):
             figure = draw(result, choices, curves, notes)
             if output:
@@ -103,6 +104,8 @@ def draw(result: Result, choices: PlotChoices, curves: Source | None, notes: lis
         if curves:
             raise InputError("--curves goes on top of a grid's map, and this file holds curves")
         return branch_figure(runs, choices, labels, title)
+    if is_of_sample(runs, choices) and not curves:
+        return sample_figure(runs, choices, labels, title, notes)
 
     cube, marker = Cube(result, choices.select), scales.AxisMarker(labels, choices)
     plan = arrange(cube, choices, notes)
@@ -125,8 +128,12 @@ def draw(result: Result, choices: PlotChoices, curves: Source | None, notes: lis
     return sheet.finish(title, legend, heading, "; ".join(fixed))
 
 
+def _names(result: Result) -> list[str]:
+    return [*result.outputs, *result.axes, *result.sampled]
+
+
 def _check_names(result: Result, choices: PlotChoices) -> None:
-    valid = [*result.outputs, *result.axes]
+    valid = _names(result)
     given = [("labels", key.partition(".")[0]) for key in choices.labels]
     for key, name in (*given, *(("limits", name) for name in choices.limits)):
         if name not in valid:

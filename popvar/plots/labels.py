@@ -31,6 +31,11 @@ class Labels:
             return text.escaped(self._chosen[name])
         return ", ".join(filter(None, self._words_and_symbol(name)))
 
+    def symbol(self, name: str) -> str:
+        """For a tick: the symbol alone, if there is one."""
+        words, symbol = self._words_and_symbol(name)
+        return self.quantity(name) if name in self._chosen else symbol or words
+
     def has_named_levels(self, name: str) -> bool:
         return bool(self._level_names(name))
 

@@ -32,7 +32,11 @@ CHARACTER_WIDTH = 0.56
 class Sheet:
     """Within `styled`, draw on `panels` with typeset but unwrapped labels, and then `finish`."""
 
-    def __init__(self, count: int, columns: int, choices: PlotChoices | None = None) -> None:
+    def __init__(
+        self, count: int, columns: int, choices: PlotChoices | None = None, panel_height: float = 0
+    ) -> None:
+        """`panel_height` is the least that a panel needs, in inches."""
+        self._panel_height = panel_height
         self._choices, self._columns = choices or PlotChoices(), columns
         self._rows = math.ceil(count / columns)
         self._width, self._height, matplotlib.rcParams["font.size"] = self._size()
@@ -51,6 +55,7 @@ class Sheet:
             width = max(PAGE[0], self._columns * SMALLEST_PANEL[0]) if self._columns > 1 else width
             shapely = min(0.75 * width / self._columns, 2.8, (PAGE[1] - MARGINS) / self._rows)
             height = self._rows * max(shapely, SMALLEST_PANEL[1]) + MARGINS
+        height = max(height, self._rows * self._panel_height + MARGINS)
         font_size = self._choices.font_size
         if not self._choices.size:
             zoom = max((font_size or FONT_SIZE) / FONT_SIZE, 1)

@@ -1,0 +1,1 @@
+"""Sobol indices from the result of a Saltelli design, and what is printed about them."""
