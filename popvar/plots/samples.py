@@ -182,6 +182,9 @@ def _scatter(
                     panel.plot(*_binned_means(x, y), color=colour, zorder=3, linewidth=1.6)
                 if marker.is_log("y", [output], scales.wants_log(values)):
                     scales.set_log(panel, "y", values)
+            # Show the whole range, also where the output has no value.
+            panel.update_datalim(np.column_stack([x, x]), updatey=False)
+            panel.autoscale_view(scaley=False)
             if marker.is_log("x", [name], result.attrs_of(name).get("scale") == "log"):
                 scales.set_log(panel, "x", [x])
             for letter, shown_name in (("x", name), ("y", output)):

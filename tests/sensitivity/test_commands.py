@@ -88,6 +88,9 @@ def test_failed_runs_are_counted_and_status_gets_indices():
     assert "final_y has no value in 1,024 of 4,096 runs" in done.stderr
     assert column(table, "output_mean", output="status=nan_value") == [0.25, 0.25]
     assert column(table, "total_order", output="status=ok") == pytest.approx([0, 1], abs=0.02)
+    with pytest.warns(UserWarning, match="512 draws have no value"):
+        (panel,) = popvar.plot("results/m.h5", x="b", y="final_y").axes
+    assert panel.get_xlim()[0] < -1
 
 
 def test_a_sample_is_a_dimension_and_a_column_of_every_export():
