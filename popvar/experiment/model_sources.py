@@ -27,7 +27,8 @@ def read_model(node: Node, config_name: str, mistakes: Mistakes, vary: Node | No
         ):
             problem = f"{shown(node.value)} holds no typed model, with `start` and its equations"
             raise node.place.error(f"model: {problem}")
-        node = root.value["model"]
+        # The file's own `vary` holds unless the config has one, which may be null.
+        node, vary = root.value["model"], vary or root.value.get("vary")
     if isinstance(node.value, dict):
         return typed_model(node, name, checked, vary)
     if not isinstance(node.value, str):

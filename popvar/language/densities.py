@@ -19,6 +19,7 @@ def find_densities(system: System, values: Values, starts: Floats) -> Mask:
     """(runs, states): the largest set that start at 0 or more, and whose rates cannot be negative
     at 0 while the others are not. Nor may a pulse or a map send 0, or just above 0, below it."""
     states, densities = system.states, starts >= 0
+    densities[:, sum(map(len, system.members.values())) :] = False
     owners, floors, slopes = _tests(system)
     while True:
         ranges: dict[str, Interval] = {"t": NOT_NEGATIVE} | {

@@ -1,26 +1,33 @@
 """Exact derivatives, as expressions. A step function's is 0, and a kink takes one side's."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from popvar.language.graph import DRAWS, ONE, ROW_SLOPE, TESTS, ZERO, Expr, apply, symbol, walk
 
 
 def derivatives(roots: Sequence[Expr], name: str) -> tuple[Expr, ...]:
-    return _along(roots, walk(roots), name)
+    return directional(roots, {name: ONE})
+
+
+def directional(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> tuple[Expr, ...]:
+    return _along(roots, walk(roots), direction)
 
 
 def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> tuple[Expr, ...]:
     """Row after row: each expression by each name."""
     nodes = walk(roots)
-    columns = [_along(roots, nodes, name) for name in names]
+    columns = [_along(roots, nodes, {name: ONE}) for name in names]
     return tuple(entry for row in zip(*columns, strict=True) for entry in row)
 
 
-def _along(roots: Sequence[Expr], nodes: list[Expr], name: str) -> tuple[Expr, ...]:
-    slopes = {symbol(name): ONE}
+def _along(
+    roots: Sequence[Expr], nodes: list[Expr], direction: Mapping[str, Expr]
+) -> tuple[Expr, ...]:
+    slopes = {symbol(name): slope for name, slope in direction.items()}
+    names = frozenset(direction)
     for node in nodes:
-        if name not in node.symbols or not node.args:
+        if names.isdisjoint(node.symbols) or not node.args:
             continue
         # Most of a large model's nodes are the links of long sums.
         if node.op in ("add", "sub") and node.args[1] not in slopes:

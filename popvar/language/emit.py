@@ -32,6 +32,11 @@ _PIECE = 200
 """Nodes in one function. LLVM's time grows faster than a function's length."""
 _MOST_OPTIMISED = 25
 """More pieces than this are compiled in half the time, and run about a fifth slower."""
+# Scratch rows come from the heap, since a thread's stack may be small.
+_ALLOCATE, _FREE = (
+    f"inttoptr (i64 {ctypes.cast(routine, ctypes.c_void_p).value} to ptr)"
+    for routine in (ctypes.pythonapi.PyMem_RawMalloc, ctypes.pythonapi.PyMem_RawFree)
+)
 
 
 @cache
@@ -79,6 +84,49 @@ def compile_rows(
     return assemble(_module(entry, bodies, scratch_rows))
 
 
+def compile_matrix(product: int, rows: int, size: int) -> int:
+    """The address of a function that writes a Jacobian, row after row.
+
+    `product` multiplies that by a direction, which it reads from `size` rows after the state.
+    """
+    arguments = "i64 %size, ptr %shared, ptr %values"
+    return assemble(f"""
+        declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)
+        declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)
+        define void {ENTRY}({arguments}, ptr %state, ptr noalias %out) nounwind alignstack(64) {{
+        start:
+          %point = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * (2 * size + rows)})
+          %direction = getelementptr {LANES}, ptr %point, i64 {size}
+          %column = getelementptr {LANES}, ptr %direction, i64 {size}
+          call void @llvm.memcpy.p0.p0.i64(ptr %point, ptr %state, i64 {_ROW_BYTES * size}, i1 0)
+          call void @llvm.memset.p0.i64(ptr %direction, i8 0, i64 {_ROW_BYTES * size}, i1 0)
+          br label %multiply
+        multiply:
+          %j = phi i64 [0, %start], [%next_j, %advance]
+          %unit = getelementptr {LANES}, ptr %direction, i64 %j
+          store {LANES} {number(1)}, ptr %unit, align 8
+          call void inttoptr (i64 {product} to ptr)({arguments}, ptr %point, ptr %column)
+          store {LANES} {number(0)}, ptr %unit, align 8
+          br label %copy
+        copy:
+          %i = phi i64 [0, %multiply], [%next_i, %copy]
+          %from = getelementptr {LANES}, ptr %column, i64 %i
+          %to = getelementptr [{size} x {LANES}], ptr %out, i64 %i, i64 %j
+          %entry = load {LANES}, ptr %from, align 8
+          store {LANES} %entry, ptr %to, align 8
+          %next_i = add i64 %i, 1
+          %has_rows = icmp ult i64 %next_i, {rows}
+          br i1 %has_rows, label %copy, label %advance
+        advance:
+          %next_j = add i64 %j, 1
+          %has_columns = icmp ult i64 %next_j, {size}
+          br i1 %has_columns, label %multiply, label %done
+        done:
+          call void {_FREE}(ptr %point)
+          ret void
+        }}""")
+
+
 def _scratch_rows(
     pieces: list[list[Expr]], sources: Container[Expr]
 ) -> tuple[dict[Expr, int], int]:
@@ -108,19 +156,14 @@ def _module(entry: list[str], bodies: list[list[str]], scratch_rows: int) -> str
     if len(bodies) == 1:
         entry = entry + bodies[0]
     else:
-        # From the heap, since a thread's stack may be small.
-        allocate, free = (
-            f"inttoptr (i64 {ctypes.cast(routine, ctypes.c_void_p).value} to ptr)"
-            for routine in (ctypes.pythonapi.PyMem_RawMalloc, ctypes.pythonapi.PyMem_RawFree)
-        )
-        entry = [*entry, f"%scratch = call ptr {allocate}(i64 {_ROW_BYTES * scratch_rows})"]
+        entry = [*entry, f"%scratch = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * scratch_rows})"]
         for index, lines in enumerate(bodies):
             piece = f"void @piece{index}({pointers}, ptr noalias %scratch)"
             functions += function(
                 f"internal {piece}", lines, "noinline optnone" * (len(bodies) > _MOST_OPTIMISED)
             )
             entry.append(f"call {piece}")
-        entry.append(f"call void {free}(ptr %scratch)")
+        entry.append(f"call void {_FREE}(ptr %scratch)")
     return "\n".join(
         [*_DECLARATIONS, *functions, *function(f"void {ENTRY}(i64 %size, {pointers})", entry)]
     )

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from popvar.language.differentiate import jacobian
-from popvar.language.emit import compile_rows
+from popvar.language.differentiate import directional, jacobian
+from popvar.language.emit import compile_matrix, compile_rows
 from popvar.language.evaluate import Values, evaluate_columns
 from popvar.language.graph import DRAWS, ZERO, Expr, symbol, walk
 from popvar.language.switches import MIDDLE, frozen
@@ -29,6 +29,8 @@ class Program:
     tables: tuple[str, ...] = ()
     has_stops: bool = False
     """Whether the integrator stops at the switches in `t`, so that the rates can be frozen."""
+    is_dense: bool = False
+    """Whether its Jacobian is too large to write out, and is computed a column at a time."""
 
     @cached_property
     def _rates(self) -> tuple[Expr, ...]:
@@ -80,7 +82,15 @@ class Program:
         return self.function(self._rates)
 
     def jacobian(self) -> int:
-        return self.function(self._jacobian)
+        return self._by_columns if self.is_dense else self.function(self._jacobian)
+
+    @cached_property
+    def _by_columns(self) -> int:
+        direction = {name: symbol(f"change in {name}") for name in self.variables}
+        variables = (*self.variables, *(change.label for change in direction.values()))
+        columns = (*self._stop_columns, *self._fixed_columns)
+        product = compile_rows(directional(self._rates, direction), variables, columns, self.tables)
+        return compile_matrix(product, len(self.rates), len(self.variables))
 
     @cached_property
     def _jacobian(self) -> tuple[Expr, ...]:

@@ -3,8 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from popvar.language.graph import DRAWS, ZERO, Expr, rewrite, walk
+from popvar.numerics.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,23 @@ class System:
     outputs: Mapping[str, Expr]
     carriers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For each parameter that varies, the states whose individuals carry it."""
+    classes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Once it is expanded on nodes: the states that each of the typed ones has become."""
+    lineages: tuple[tuple[tuple[str, ...], ...], ...] = ()
+    """For each set of clones that do not mutate, the states of each clone."""
+    supplied: Callable[[Any], Mapping[str, Floats]] | None = None
+    """From a block of runs to the values of the symbols that describe the nodes."""
+
+    @cached_property
+    def members(self) -> dict[str, list[int]]:
+        """The places of each typed state's classes. The mean of a trait belongs to none."""
+        places = {state: place for place, state in enumerate(self.states)}
+        classes = self.classes or {state: (state,) for state in self.states}
+        return {state: [places[name] for name in own] for state, own in classes.items()}
+
+    def living(self, present: Mask) -> Mask:
+        """From a column for each state to one for each typed state."""
+        return np.column_stack([present[:, own].any(axis=1) for own in self.members.values()])
 
     @cached_property
     def states(self) -> tuple[str, ...]:

@@ -28,7 +28,7 @@ def attractors(system: System, block: Block, out: Outputs) -> None:
         for same in groups(counts):
             count = int(counts[same[0]])
             for part in np.array_split(same, min(1 + len(same) * count // MOST_ORBITS, len(same))):
-                _report(batch.take(part), quantities(system), count, out.take(rows[part]))
+                _report(batch.take(part), system, count, out.take(rows[part]))
 
 
 def scattered(batch: Batch, count: int) -> Batch:
@@ -37,11 +37,16 @@ def scattered(batch: Batch, count: int) -> Batch:
     A state that is no density takes either sign. Conserved sums keep their values.
     """
     size, many = len(batch.system.states), batch.take(np.repeat(np.arange(batch.size), count))
-    shares = np.tile(qmc.Halton(size, seed=0).random(count), (batch.size, 1))
+    # The classes of a state move together, and the mean of a trait stays.
+    members, owners = batch.system.members.values(), np.full(size, -1)
+    for number, places in enumerate(members):
+        owners[places] = number
+    shares = np.tile(qmc.Halton(len(members), seed=0).random(count)[:, owners], (batch.size, 1))
     signs = np.where(batch.densities | (shares > 0.5), 1, -1)
     powers = np.where(batch.densities, 2 * shares - 1, 2 * abs(2 * shares - 1) - 1)
     own, factors = many.binding.starts, many.binding.numbers["start_factor"][:, None]
     starts = np.where(batch.densities, own, scales_of(own)) * signs * factors**powers
+    starts = np.where(owners < 0, own, starts)
     laws = np.repeat(conserved_sums(batch), count, axis=0)[..., :size]
     if laws.any():
         space = Space.new(own, np.where(batch.densities, 0, scales_of(own)), laws=laws)
@@ -53,9 +58,9 @@ def scattered(batch: Batch, count: int) -> Batch:
     return replace(many, binding=replace(many.binding, starts=starts))
 
 
-def _report(batch: Batch, names: tuple[str, ...], count: int, out: Outputs) -> None:
-    fates = find_fates(scattered(batch, count))
-    survivors, most = survivor_codes(fates), min(count, MOST_ATTRACTORS)
+def _report(batch: Batch, system: System, count: int, out: Outputs) -> None:
+    fates, names = find_fates(scattered(batch, count)), quantities(system)
+    survivors, most = survivor_codes(system, fates), min(count, MOST_ATTRACTORS)
     shares, means = (
         np.full((batch.size, most), np.nan),
         np.full((len(names), batch.size, most), np.nan),

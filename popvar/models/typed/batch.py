@@ -24,6 +24,8 @@ from popvar.numerics.ode.flow import Flow, Stops
 CEILING = 1e300
 MOST_SCHEDULES = 32
 """In one batch, since each may be long."""
+MOST_WRITTEN_OUT = 12
+"""Classes all act on each other, so the Jacobian of more would take long to compile."""
 
 _program = lru_cache(maxsize=64)(Program)
 
@@ -77,7 +79,8 @@ class Batch:
     ) -> Program:
         """Any expressions of these variables and of the parameters."""
         names = tuple(self.binding.numbers), tuple(self.binding.tables)
-        return _program(tuple(variables), tuple(rates), *names, has_stops)
+        is_dense = bool(self.system.classes) and len(variables) > MOST_WRITTEN_OUT
+        return _program(tuple(variables), tuple(rates), *names, has_stops, is_dense)
 
     def flow(self, program: Program, offsets: Floats | None = None) -> Flow:
         """Compile a program, and pack its parameters for these runs."""

@@ -1,7 +1,5 @@
 """The `equilibrium` analysis."""
 
-from itertools import product
-
 import numpy as np
 
 from popvar.language.system import System
@@ -9,15 +7,13 @@ from popvar.models.block import Block, Outputs
 from popvar.models.contract import Status
 from popvar.models.typed import declarations as declared
 from popvar.models.typed.batch import Batch, batches, scales_of
+from popvar.models.typed.faces import face_centres
 from popvar.models.typed.simulate import follow
-from popvar.numerics.arrays import Array, Floats, Mask
+from popvar.numerics.arrays import Array, Floats
 from popvar.numerics.dynamics.conservation import conservation_laws
 from popvar.numerics.dynamics.equilibria import eigenvalues
 from popvar.numerics.dynamics.equilibrium_search import find_equilibria
 
-MOST_FOR_ALL_FACES = 8
-"""Up to this many densities, every choice of absent ones is searched."""
-MOST_FOR_NEAR_FACES = 24
 MOST_UNAIDED = 3
 """With more states than this, a simulation also shows where to look."""
 
@@ -34,7 +30,7 @@ def _report(batch: Batch, out: Outputs) -> None:
     scales = scales_of(starts)
     laws = conservation_laws(flow, scales, system.is_map)
     totals = (laws * starts[:, None]).sum(axis=2)
-    centres = np.where(batch.densities, scales, starts)[:, None] * _faces(batch.densities)
+    centres = face_centres(system, batch.densities, np.where(batch.densities, scales, starts))
     if len(system.states) > MOST_UNAIDED:
         centres = np.concatenate([_simulated(batch), centres], axis=1)
     found = find_equilibria(flow, centres, scales, laws, totals, system.is_map)
@@ -43,7 +39,7 @@ def _report(batch: Batch, out: Outputs) -> None:
         ~batch.densities & (abs(found.states) < 1e-13 * scales[cells]), 0, found.states
     )
 
-    present, most = (states != 0).sum(axis=1), np.zeros(batch.size, dtype=np.int64)
+    present, most = system.living(states != 0).sum(axis=1), np.zeros(batch.size, dtype=np.int64)
     np.maximum.at(most, cells, present)
     rivals = np.flatnonzero(present == most[cells])
     # Where a rate is not smooth, the flow's own Jacobian has been made finite.
@@ -70,22 +66,6 @@ def _report(batch: Batch, out: Outputs) -> None:
 
 def _code(status: Status) -> int:
     return 1 + declared.EQUILIBRIUM_STATUSES.index(status)
-
-
-def _faces(densities: Mask) -> Floats:
-    """A row for each face to search, with 0 for the absent densities and 1 elsewhere."""
-    count = densities.sum()
-    if count <= MOST_FOR_ALL_FACES:
-        own = np.array(list(product((1.0, 0.0), repeat=count)))
-    else:
-        # All, none and each alone; then all but one, and a chain that is cut at either end.
-        kinds = [np.ones((1, count)), np.zeros((1, count)), np.eye(count)]
-        if count <= MOST_FOR_NEAR_FACES:
-            kinds += [1 - np.eye(count), np.tri(count)[1:-2], np.tri(count).T[2:-1]]
-        own = np.vstack(kinds)
-    faces = np.ones((len(own), len(densities)))
-    faces[:, densities] = own
-    return faces
 
 
 def _simulated(batch: Batch) -> Floats:

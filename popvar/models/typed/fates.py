@@ -9,6 +9,7 @@ from popvar.language.equations import SENTINEL
 from popvar.language.graph import ONE, TIME, ZERO, Expr, apply, constant, substitute, symbol, total
 from popvar.language.logarithms import Expansion
 from popvar.language.program import Program
+from popvar.language.system import System
 from popvar.models.block import groups
 from popvar.models.typed.batch import Batch, scales_of
 from popvar.models.typed.seasons import first_season
@@ -146,14 +147,22 @@ def _search(batch: Batch, starts: Floats, attempt: Logged, heights: int) -> tupl
     logarithmic = np.append(logs[:size], np.zeros(len(system.outputs), dtype=bool))
     rows = np.flatnonzero(found.regimes < Regime.UNBOUNDED)
     gone = found.faded | (logs & (found.points < DEEPEST / 2)) | (found.points == 0)
-    firsts = gone[rows, :size].argmin(axis=1)
+    firsts = _totals(system, size)[gone[rows, :size].argmin(axis=1)]
     for group in groups(firsts) if rows.size else ():
         own = rows[group]
         measures = measure(orbits, found, own, logarithmic, firsts[group[0]], observed, heights)
-        _describe(fates, own, found, measures, space.take(own))
+        _describe(fates, own, found, measures, space.take(own), _totals(system, size))
     fates.regimes[:] = found.regimes
     fates.points[:] = np.where(found.faded, 0, space.densities(found.points))
     return fates, found.stalled
+
+
+def _totals(system: System, size: int) -> Ints:
+    """Each state's place among the quantities; for a class, that of the output that sums it."""
+    places = np.arange(size)
+    for place, name in enumerate(system.outputs, size):
+        places[system.members.get(name, [])] = place
+    return places
 
 
 def _orbits(batch: Batch, starts: Floats, logs: Mask) -> tuple[Orbits, Program]:
@@ -219,7 +228,7 @@ def _observed(batch: Batch, program: Program, logged: tuple[str, ...]) -> int:
 
 
 def _describe(
-    fates: Fates, rows: Ints, found: Attractors, measures: Measures, space: Space
+    fates: Fates, rows: Ints, found: Attractors, measures: Measures, space: Space, totals: Ints
 ) -> None:
     size, regimes = fates.alive.shape[1], found.regimes[rows]
     reach = np.maximum(abs(measures.lows), abs(measures.highs))[:, :size]
@@ -229,13 +238,15 @@ def _describe(
     extremes = [values.copy() for values in (measures.lows, measures.highs, measures.means)]
     for values in extremes:
         values[:, :size][~alive & ~np.isnan(reach)] = 0
+        for place in np.unique(totals[totals >= size]):
+            values[(values[:, :size][:, totals == place] == 0).all(axis=1), place] = 0
     lows, highs, _ = extremes
     still = ((highs - lows)[:, :size] - 1e-6 * reach).max(axis=1) <= 0
     at_rest = (regimes == Regime.CYCLE) | (regimes == Regime.NEUTRAL) & ~alive.any(axis=1)
     found.regimes[rows[still & at_rest]] = Regime.STABLE
     heights = measures.heights * alive.any(axis=1, keepdims=True)
     heights[still] = np.nan
-    heights[still, 0] = highs[still, alive[still].argmax(axis=1)]
+    heights[still, 0] = highs[still, totals[alive[still].argmax(axis=1)]]
     fates.alive[rows], fates.heights[rows] = alive, heights
     fates.lows[rows], fates.highs[rows], fates.means[rows] = extremes
     periodic = (regimes <= Regime.CYCLE) & ~still

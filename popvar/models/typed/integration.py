@@ -32,7 +32,10 @@ def follow_flow(batch: Batch, times: Floats) -> tuple[Floats, Floats, Array]:
     clocks["ending"][_sunk(flow.offsets, states).any(axis=1)] = Ending.BELOW
     clocks["ending"][too_many], clocks["steps_left"][too_many] = Ending.OUT_OF_STEPS, 0
     cells = np.flatnonzero(clocks["ending"] == Ending.AT_END)
-    integrate(_with_floors(flow), states, clocks, cells, times=times, samples=samples)
+    # A class that selection removes needs no logarithm while its state is still there.
+    inner = {place for own in batch.system.members.values() for place in own[1:]}
+    ends = tuple(end for end in range(1, len(flow.offsets) + 1) if end not in inner)
+    integrate(replace(flow, group_ends=ends), states, clocks, cells, times=times, samples=samples)
     if (deep := np.flatnonzero(clocks["ending"] == Ending.BELOW)).size:
         own = states[deep], clocks[deep], samples[deep]
         _follow_deep(batch.take(deep), times, *own)

@@ -61,6 +61,7 @@ def _bind(system: System, block: Block) -> Binding:
         for name in block.shared
         if name not in series and is_number(block.setting(name))
     }
+    numbers |= system.supplied(block) if system.supplied else {}
     tables = {name: table_rows(_closed(rows, period)) for name, rows in series.items()}
     firsts = tuple((name, float(rows[0, 0]) if period else None) for name, rows in series.items())
     system = _with_tables(system, firsts)

@@ -128,7 +128,8 @@ def law_of(block: Block, name: str) -> Law:
         mean, sd = (low + high) / 2, (high - low) / 12**0.5
     elif is_given(block, f"{name}_cv"):
         mean = block.numbers(name)[:, None]
-        sd = abs(mean) * block.numbers(f"{name}_cv")[:, None]
+        sd = mean * block.numbers(f"{name}_cv")[:, None]
     else:
         mean, sd = block.numbers(name)[:, None], block.numbers(f"{name}_sd")[:, None]
-    return Law(family, mean, sd, low, high, np.empty((0, 2)))
+    # A continuation's differences may step just below a spread of 0.
+    return Law(family, mean, abs(sd), low, high, np.empty((0, 2)))

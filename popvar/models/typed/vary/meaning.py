@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from popvar.language.graph import Expr, rewrite, symbol, walk
+from popvar.language.averaging import outside_means, unaveraged
+from popvar.language.graph import Expr, walk
 from popvar.language.printing import formula_text
 from popvar.language.read import Source
 from popvar.language.roles import Transfer, roles_in
@@ -39,7 +40,7 @@ def _lines(system: System, source: Source, name: str, values: Mapping[str, Value
         if state in carriers and kind == "clonal":
             left = f"{own}(t+1)" if system.is_map else f"d{own}/dt"
             yield f"{left} = share({name})*({text})"
-        elif name in _unaveraged(system.equations[state]).symbols:
+        elif name in unaveraged(system.equations[state]):
             left = f"{state}(t+1)" if system.is_map else f"d{state}/dt"
             yield f"{left} = sum over {name} of share({name})*({text})"
     if kind == "quantitative":
@@ -63,7 +64,7 @@ def _law(name: str, values: Mapping[str, Value]) -> str:
 def _roles(process: Process, name: str, carriers: tuple[str, ...], kind: str) -> list[str]:
     roles, parts = roles_in(process, carriers), []
     counts = (count for count, _ in (*process.left, *process.right))
-    if any(name in _unaveraged(part).symbols for part in (process.rate, *counts)):
+    if any(name in unaveraged(part) for part in (process.rate, *counts)):
         everyone = f"the rate is averaged over all of {', '.join(carriers)}"
         parts.append(f"the {name} of one {roles.focal} sets the rate" if roles.focal else everyone)
     elif roles.focal and roles.transfers:
@@ -82,13 +83,9 @@ def _transfer(transfer: Transfer, focal: str | None, name: str, kind: str) -> st
     return f"new {transfer.target} are born to that {focal}, and {fate}"
 
 
-def _unaveraged(expression: Expr) -> Expr:
-    return rewrite([expression], lambda x: symbol("a mean") if x.op == "mean" else x)[0]
-
-
 def slips(system: System) -> Iterator[str]:
     rules = [*system.equations.values(), *(process.rate for process in system.processes)]
-    nodes = walk(map(_unaveraged, rules))
+    nodes = walk(map(outside_means, rules))
     for name, carriers in system.carriers.items():
         inner = [node.args[node.op == "div"] for node in nodes if node.op not in _PLAIN]
         # A map's exponential holds one individual's own growth, as Ricker's does.

@@ -7,13 +7,11 @@ import numpy as np
 
 from popvar.language.roles import roles_in
 from popvar.language.system import System, start_of
+from popvar.language.traits import CARRIED
 from popvar.models.block import Block
 from popvar.models.contract import Parameter, Problem
 from popvar.models.typed.vary.declaration import MOST_NODES
 from popvar.models.typed.vary.laws import TYPES, family_of, has_spread, is_given, law_of
-
-CARRIED = ("none", "clonal")
-"""The kinds under which an individual keeps its value."""
 
 
 def vary_problems(
@@ -108,9 +106,9 @@ def _inheritance_problem(system: System, name: str, block: Block) -> Problem | N
     mutates = kind == "clonal" and block.numbers(f"{name}_mutation").any()
     if mutates and family == TYPES:
         return _problem(name, "mutation", "`mutation` needs a continuous law, and not rows")
-    if kind in CARRIED and family == TYPES and len(law_of(block, name).types) > 4 * MOST_NODES:
-        problem = f"at most {4 * MOST_NODES} distinct values can be inherited"
-        return _problem(name, "distribution inheritance", f"{problem}; round them")
+    if family == TYPES and len(law_of(block, name).types) > 4 * MOST_NODES:
+        problem = f"at most {4 * MOST_NODES} distinct values can be followed"
+        return _problem(name, "distribution", f"{problem}; round them")
     if kind == "quantitative" and not is_given(block, f"{name}_heritability"):
         return _problem(name, "inheritance", "`quantitative` needs a `heritability`")
     if kind == "quantitative" and (
