@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -112,10 +113,13 @@ def draw(result: Result, choices: PlotChoices, curves: Source | None, notes: lis
     if any(len(set(map(labels.unit, group))) > 1 for group in plan.groups):
         notes.append("outputs with different units share an axis")
     sheet, groups = _lay_out(cube, plan, labels, choices)
-    painter = Maps(cube, plan, marker, sheet, notes) if plan.up else Lines(cube, plan, marker)
+    maps = Maps(cube, plan, marker, sheet, notes) if plan.up else None
     legend: dict[str, Artist] = {}
     mapped = [name for (name, *_) in plan.groups if plan.up and result.categories(name)]
     for index, panels in enumerate(groups):
+        # Series beside a distribution through time stay lines.
+        is_map = plan.up in result.dims(plan.groups[index][0])
+        painter = maps if maps and is_map else Lines(cube, replace(plan, up=None), marker)
         prefix = f"{labels.quantity(plan.groups[index][0])}: " if mapped[1:] else ""
         legend |= {prefix + text: entry for text, entry in painter.draw(panels, index).items()}
     if curves:

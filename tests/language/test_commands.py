@@ -11,9 +11,11 @@ import popvar
 from popvar.engine import dask_worker
 from popvar.engine.job import Job
 from popvar.experiment.loading import model_of
-from popvar.experiment.model_sources import shipped_examples
+from popvar.experiment.model_sources import as_config, shipped_examples
 from popvar.experiment.schema import config_schema
 from popvar.experiment.starters import STARTERS
+from popvar.inputs.mistakes import Place
+from popvar.inputs.nodes import Node
 from tests.language.support import ROSENZWEIG, run
 from tests.support import assert_same_data, cli, write
 
@@ -78,7 +80,7 @@ def test_the_schema_takes_the_starters_and_examples_and_refuses_a_slip():
         *STARTERS.values(),
         *(path.read_text("utf-8") for path in shipped_examples().values()),
     ]:
-        check({"model": yaml.safe_load(text)})
+        check(as_config(Node.wrap(yaml.safe_load(text), Place("m.yaml"))).plain())
         assert not model_of(write("m.yaml", text)).warnings
     check({"model": "mine.yaml", "params": {"K": [[0, 1], [1, 2]], "t_end": 5}})
     for slip in ({"equation": {}}, {"equations": {"N'": 1}}, {"pulses": {"p": {"every": 1}}}):

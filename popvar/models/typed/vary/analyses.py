@@ -98,7 +98,9 @@ def _varied(
         for name in system.carriers
         for dimensions in over.get(plain.name, ())
     )
-    shown = (*system.states[: MOST_DRAWN - 2], *(output.name for output in densities))
+    # One figure has room for one trait's axis.
+    first, *others = system.carriers
+    shown = (*system.states[: MOST_DRAWN - 3], *(f"mean_{x}" for x in others), f"density_{first}")
     return replace(
         analysis,
         run="popvar.models.typed.vary.refinement:refined",
