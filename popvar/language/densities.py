@@ -3,6 +3,7 @@
 That can depend on the parameters' values, so it is decided for each run.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -39,6 +40,8 @@ def _tests(system: System) -> tuple[list[int], list[Expr], list[Expr]]:
     """For each rule that changes a state: the state, and the rule's value and slope at 0."""
     owners, floors, slopes = [], [], []
     for index, (state, rate) in enumerate(zip(system.states, system.rates, strict=True)):
+        if state in system.counts:
+            continue
         jumps = [pulse.values[state] for pulse in system.pulses if state in pulse.values]
         for rule, is_jump in [(rate, system.is_map), *((jump, True) for jump in jumps)]:
             owners.append(index)
@@ -54,15 +57,20 @@ def at_zero(expression: Expr, *states: str) -> Expr:
 
 def guarded(rate: Expr, state: str, states: tuple[str, ...]) -> Expr:
     """Keeps an absent density absent where its rate is 0·∞, as `N*log(K/N)` is."""
+    if has_pole([rate], states) and at_zero(rate, state) is ZERO:
+        return apply("vanishing", symbol(state), rate)
+    return rate
+
+
+def has_pole(rates: Sequence[Expr], states: tuple[str, ...]) -> bool:
+    """Where all the states are 0."""
     poles = [
         node.args[node.op == "div"]
-        for node in walk([rate])
+        for node in walk(rates)
         if node.op in ("div", "log", "log10")
         or (node.op == "pow" and not _is_positive(node.args[1]))
     ]
-    if ZERO in substitute(poles, dict.fromkeys(states, ZERO)) and at_zero(rate, state) is ZERO:
-        return apply("vanishing", symbol(state), rate)
-    return rate
+    return ZERO in substitute(poles, dict.fromkeys(states, ZERO))
 
 
 def _is_positive(expression: Expr) -> bool:

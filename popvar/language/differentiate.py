@@ -32,6 +32,8 @@ def _along(
         # Most of a large model's nodes are the links of long sums.
         if node.op in ("add", "sub") and node.args[1] not in slopes:
             slopes[node] = slopes[node.args[0]]
+        elif node.op == "vector":
+            slopes[node] = apply("vector", *(slopes.get(arg, ZERO) for arg in node.args))
         else:
             slopes[node] = _chain_rule(node, *(slopes.get(arg, ZERO) for arg in node.args))
     return tuple(slopes.get(root, ZERO) for root in roots)
@@ -61,6 +63,8 @@ def _chain_rule(node: Expr, da: Expr, db: Expr = ZERO, dc: Expr = ZERO) -> Expr:
             return apply("if", apply("lt", a, 0), -da, da)
         case "if":
             return apply("if", a, db, dc)
+        case "dot":
+            return apply("dot", da, b, label=node.label)
         case "vanishing":
             return apply("vanishing", a, db)
         case op if op in (*TESTS, "floor", "row", *DRAWS):

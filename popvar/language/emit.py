@@ -25,6 +25,26 @@ _DECLARATIONS = [
     *(f"declare {LANES} @llvm.{name}.v{WIDTH}f64({LANES})" for name in _INTRINSICS.values()),
     "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
 ]
+_DOT = f"""
+define internal void @dot(ptr %one, ptr %other, i64 %length, ptr %result) nounwind {{
+start:
+  br label %loop
+loop:
+  %k = phi i64 [0, %start], [%next, %loop]
+  %sum = phi {LANES} [zeroinitializer, %start], [%new, %loop]
+  %p = getelementptr {LANES}, ptr %one, i64 %k
+  %q = getelementptr {LANES}, ptr %other, i64 %k
+  %a = load {LANES}, ptr %p, align 8
+  %b = load {LANES}, ptr %q, align 8
+  %product = fmul contract {LANES} %a, %b
+  %new = fadd contract {LANES} %sum, %product
+  %next = add i64 %k, 1
+  %has_more = icmp ult i64 %next, %length
+  br i1 %has_more, label %loop, label %done
+done:
+  store {LANES} %new, ptr %result, align 8
+  ret void
+}}"""
 _MOST_MULTIPLIED = 32
 _MOST_ZEROS_STORED = 32
 _ROW_BYTES = 8 * WIDTH
@@ -70,10 +90,17 @@ def compile_rows(
     nodes += [root for root in rows if not root.args or root in sources]
     pieces = [nodes[first : first + _PIECE] for first in range(0, len(nodes), _PIECE)]
     kept, scratch_rows = _scratch_rows(pieces, sources)
+    for node in (node for node in nodes if node.op == "vector"):
+        kept[node], scratch_rows = scratch_rows, scratch_rows + len(node.args)
     bodies = []
     for piece in pieces:
         body = _Body(sources, tables)
         for node in piece:
+            if node.op == "vector":
+                for row, arg in enumerate(node.args, kept[node]):
+                    body.store(body.value(arg), "%scratch", row)
+                sources[node] = ("%scratch", kept[node])
+                continue
             value = body.value(node)
             for row in rows.get(node, ()):
                 body.store(value, "%out", row)
@@ -152,8 +179,8 @@ def _module(entry: list[str], bodies: list[list[str]], scratch_rows: int) -> str
         return [f"define {head} nounwind alignstack(64) {attributes} {{", *lines, "ret void", "}"]
 
     pointers = "ptr %shared, ptr %values, ptr %state, ptr noalias %out"
-    functions = []
-    if len(bodies) == 1:
+    functions = [_DOT] if any("@dot(" in line for lines in bodies for line in lines) else []
+    if len(bodies) == 1 and not scratch_rows:
         entry = entry + bodies[0]
     else:
         entry = [*entry, f"%scratch = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * scratch_rows})"]
@@ -204,9 +231,21 @@ class _Body:
         if node not in self.registers:
             if node in self.sources:
                 self.registers[node] = self.load(*self.sources[node])
+            elif node.op == "dot":
+                self.registers[node] = self._dot(node)
             else:
                 self.registers[node] = self._compute(node, *map(self.value, node.args))
         return self.registers[node]
+
+    def _dot(self, node: Expr) -> str:
+        *firsts, length = node.label
+        sources = (self.sources[arg] for arg in node.args)
+        one, other = (
+            self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row + first}")
+            for (pointer, row), first in zip(sources, firsts, strict=True)
+        )
+        self.lines.append(f"call void @dot(ptr {one}, ptr {other}, i64 {length}, ptr %arguments)")
+        return self.load("%arguments", 0)
 
     def _select(self, comparison: str, a: str, b: str, chosen: str, otherwise: str) -> str:
         mask = self.add(f"fcmp {comparison} {LANES} {a}, {b}")

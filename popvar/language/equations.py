@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial, reduce
 
-from popvar.language.densities import at_zero, guarded
+from popvar.language.densities import at_zero, guarded, has_pole
 from popvar.language.graph import (
     ONE,
     TIME,
@@ -29,8 +29,14 @@ _CANCELLING = ("sub", "sin", "cos", "log", "tanh", "erf", "atan", "table", *KINK
 @lru_cache(maxsize=32)
 def safe_rates(system: System) -> tuple[Expr, ...]:
     """They and their derivatives stay finite where a density is absent."""
-    pairs = zip(system.rates, system.states, strict=True)
-    return rewrite((guarded(rate, state, system.states) for rate, state in pairs), _finite_slope)
+    # Classes share most of their rates, which are searched only once.
+    is_risky, rates = bool(system.counts) and has_pole(system.rates, system.states), []
+    for rate, state in zip(system.rates, system.states, strict=True):
+        if state in system.counts:
+            rates.append(apply("vanishing", symbol(state), rate) if is_risky else rate)
+        else:
+            rates.append(guarded(rate, state, system.states))
+    return rewrite(rates, _finite_slope)
 
 
 def _finite_slope(node: Expr) -> Expr:
@@ -49,7 +55,8 @@ def may_be_rough(system: System, densities: tuple[str, ...]) -> bool:
     if any(node.op in (*STEPS, *KINKS) and node.symbols & states for node in walk(system.rates)):
         return True
     rates = dict(zip(system.states, system.rates, strict=True))
-    inflows = walk(at_zero(rates[state], state) for state in densities)
+    alike = {state for own in system.classes.values() for state in own[1:-1]}
+    inflows = walk(at_zero(rates[state], state) for state in densities if state not in alike)
     return any(node.op in _CANCELLING and node.symbols & {*states, "t"} for node in inflows)
 
 

@@ -125,10 +125,12 @@ def _inherited(trait: Trait, births: list[Expr]) -> list[Expr]:
         return [trait.weight(child) * everyone for child in range(trait.count)]
     if trait.is_pure_clone:
         return births
-    return [
-        balanced_sum([trait.kernel(parent, child) * births[parent] for parent in parents])
-        for child, parents in enumerate(trait.parents)
-    ]
+    vector, children, place = apply("vector", *births), [ZERO] * trait.count, 0
+    for child, parents in enumerate(trait.parents, trait.founders):
+        for own in filter(None, (range(trait.founders), parents)):
+            children[child] += apply("dot", vector, trait.kernel, label=(own[0], place, len(own)))
+            place += len(own)
+    return children
 
 
 def over_nodes(expression: Expr, trait: Trait) -> Expr:

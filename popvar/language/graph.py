@@ -11,6 +11,9 @@ so the rounding is the user's own. No function here recurses, since a long sum i
     table              (time): linear between the rows of the table `label`
     row                (time): a column of a table's row in force; `label` is (table, column)
     vanishing          (x, rate): the rate, or 0 where x is 0 and the rate is not finite
+    vector             any number of values side by side, for `dot`
+    dot                (vector, matrix): a loop over their products; `label` is the first place in
+                       each, and the count. The matrix is a symbol with many numbers for each run
     the DRAWS          (t, arguments...): `label` numbers the draw within its model
 """
 
@@ -178,6 +181,8 @@ def _simpler(op: str, a: Expr, b: Expr = ZERO, c: Expr = ZERO, *_: Expr) -> Expr
             return ONE if b is ZERO else a
         case "neg" if a.op == "neg":
             return a.args[0]
+        case "dot" if all(arg is ZERO for arg in a.args):
+            return ZERO
         case "if" if b is c:
             return b
         case "if" if a.op == "constant" and not math.isnan(a.label):

@@ -124,8 +124,7 @@ class Expansion:
         pairs = [(c, self._exponent(powers)) for powers, c in terms.items()]
         if len(pairs) == 1:
             return pairs[0]
-        present = (apply("if", c, exponent, -1e300) for c, exponent in pairs)
-        top = reduce(partial(apply, "max"), present)
+        top = _largest(pairs)
         return total(_scaled(c, exponent - top) for c, exponent in pairs), top
 
     def _raised(self, node: Expr, exponent: Expr) -> Terms:
@@ -150,6 +149,12 @@ class Expansion:
                 return {powers: -c for powers, c in a.items()}
             case "vanishing":
                 return b
+            case "vector":
+                pairs = [self.factored(arg) for arg in node.args]
+                top = _largest(pairs)
+                return {self._power(top): apply("vector", *(_scaled(c, u - top) for c, u in pairs))}
+            case "dot":
+                return {p: apply("dot", c, last, label=node.label) for p, c in a.items()}
             case "mul":
                 if min(len(a), len(b)) > 1 and len(a) * len(b) > _MOST_TERMS:
                     factor, log = self._factored(b)
@@ -178,6 +183,13 @@ class Expansion:
                     a, {_NONE: apply("if", x, self.plain[node] / x, _SLOPE_AT_ZERO[op])}
                 )
         return {_NONE: self.plain[node]}
+
+
+def _largest(pairs: Sequence[tuple[Expr, Expr]]) -> Expr:
+    """Of the exponents whose factors are not 0."""
+    return reduce(
+        partial(apply, "max"), (apply("if", c, exponent, -1e300) for c, exponent in pairs)
+    )
 
 
 def _choice(test: Expr, a: Terms, b: Terms) -> Terms:

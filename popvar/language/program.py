@@ -31,6 +31,8 @@ class Program:
     """Whether the integrator stops at the switches in `t`, so that the rates can be frozen."""
     is_dense: bool = False
     """Whether its Jacobian is too large to write out, and is computed a column at a time."""
+    matrices: tuple[tuple[str, int], ...] = ()
+    """The names that have many numbers for each run, and how many. They come last."""
 
     @cached_property
     def _rates(self) -> tuple[Expr, ...]:
@@ -71,12 +73,21 @@ class Program:
         index = [(place, len(table)) for place, table in zip(places, tables, strict=False)]
         shared = np.concatenate([np.ravel(index), *(table.ravel() for table in tables), [0.0]])
         columns = [*(ZERO for _ in self._stop_columns), *self._fixed_columns]
-        return shared, evaluate_columns(columns, values, size)
+        numbers, matrices = evaluate_columns(columns, values, size), dict(self.matrices)
+        return shared, np.hstack(
+            [numbers, *map(values.__getitem__, matrices)]
+        ) if matrices else numbers
+
+    @cached_property
+    def _columns(self) -> tuple[Expr | None, ...]:
+        columns: list[Expr | None] = [*self._stop_columns, *self._fixed_columns]
+        for name, width in self.matrices:
+            columns += [symbol(name), *[None] * (width - 1)]
+        return tuple(columns)
 
     def function(self, roots: Sequence[Expr]) -> int:
         """The address of any expressions of its variables, for `Flow.evaluate` or a `Monitor`."""
-        columns = (*self._stop_columns, *self._fixed_columns)
-        return compile_rows(tuple(roots), self.variables, columns, self.tables)
+        return compile_rows(tuple(roots), self.variables, self._columns, self.tables)
 
     def rhs(self) -> int:
         return self.function(self._rates)
@@ -88,8 +99,9 @@ class Program:
     def _by_columns(self) -> int:
         direction = {name: symbol(f"change in {name}") for name in self.variables}
         variables = (*self.variables, *(change.label for change in direction.values()))
-        columns = (*self._stop_columns, *self._fixed_columns)
-        product = compile_rows(directional(self._rates, direction), variables, columns, self.tables)
+        product = compile_rows(
+            directional(self._rates, direction), variables, self._columns, self.tables
+        )
         return compile_matrix(product, len(self.rates), len(self.variables))
 
     @cached_property

@@ -65,6 +65,11 @@ class System:
         classes = self.classes or {state: (state,) for state in self.states}
         return {state: [places[name] for name in own] for state, own in classes.items()}
 
+    @cached_property
+    def counts(self) -> frozenset[str]:
+        """The classes of carriers. They count individuals, and so are densities."""
+        return frozenset(x for state, own in self.classes.items() for x in own if x != state)
+
     def living(self, present: Mask) -> Mask:
         """From a column for each state to one for each typed state."""
         return np.column_stack([present[:, own].any(axis=1) for own in self.members.values()])

@@ -20,8 +20,8 @@ class Trait:
     """Whether a quantitative trait is normal in its logarithm."""
     founders: int = 0
     """With mutation, the first nodes hold only those that drew from the initial law."""
-    parents: tuple[tuple[int, ...], ...] = ()
-    """With mutation, for each node those whose offspring can reach it."""
+    parents: tuple[range, ...] = ()
+    """For each of the other nodes, those besides the founders whose offspring can reach it."""
 
     @property
     def is_pure_clone(self) -> bool:
@@ -50,8 +50,10 @@ class Trait:
             return ZERO
         return ONE if self.count == 1 else symbol(f"weight of {self.name} at node {index}")
 
-    def kernel(self, parent: int, child: int) -> Expr:
-        return symbol(f"share of {self.name} from node {parent} to {child}")
+    @property
+    def kernel(self) -> Expr:
+        """For one node after another, its share of the offspring of each founder and parent."""
+        return symbol(f"kernel of {self.name}")
 
     def value(self, index: int) -> Expr:
         if self.inheritance != "quantitative":

@@ -78,9 +78,11 @@ class Batch:
         self, rates: Sequence[Expr], variables: Sequence[str], has_stops: bool = False
     ) -> Program:
         """Any expressions of these variables and of the parameters."""
-        names = tuple(self.binding.numbers), tuple(self.binding.tables)
+        numbers = self.binding.numbers.items()
+        names = tuple(name for name, x in numbers if x.ndim == 1), tuple(self.binding.tables)
+        matrices = tuple((name, x.shape[1]) for name, x in numbers if x.ndim == 2)
         is_dense = bool(self.system.classes) and len(variables) > MOST_WRITTEN_OUT
-        return _program(tuple(variables), tuple(rates), *names, has_stops, is_dense)
+        return _program(tuple(variables), tuple(rates), *names, has_stops, is_dense, matrices)
 
     def flow(self, program: Program, offsets: Floats | None = None) -> Flow:
         """Compile a program, and pack its parameters for these runs."""

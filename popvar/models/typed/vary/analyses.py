@@ -121,7 +121,7 @@ def _effort(system: System, block: Block) -> float:
 
 def _scratch(system: System, plain: Analysis, block: Block, lengths: Mapping[str, int]) -> Floats:
     mutates = any(block.numbers(f"{name}_mutation").any() for name in system.carriers)
-    return plain.scratch(block, lengths) * _effort(system, block) + 200_000 * mutates
+    return plain.scratch(block, lengths) * _effort(system, block) + 1e6 * mutates
 
 
 def _problems(

@@ -41,6 +41,8 @@ class Plan:
     mutant_pieces: int = 1
     reach: float = 1.0
     """Of a mutation, as a share of the span of those nodes."""
+    margin: float = 1.0
+    """How far that span goes beyond the initial law, where no range ends it."""
 
     @property
     def founders(self) -> int:
@@ -50,17 +52,16 @@ class Plan:
     def count(self) -> int:
         return self.founders + self.mutants * self.mutant_pieces
 
-    @property
+    @cached_property
     def trait(self) -> Trait:
         basics = self.name, self.inheritance, self.count, self.is_logarithmic
         if not self.mutants:
             return Trait(*basics)
         places = np.tile(gauss(self.mutants).nodes, self.mutant_pieces)
-        parents = (
-            (*range(self.founders), *(self.founders + np.flatnonzero(near)).tolist())
-            for near in abs(places[:, None] - places) <= self.reach
+        near = (
+            np.flatnonzero(abs(places - place) <= self.reach) + self.founders for place in places
         )
-        return Trait(*basics, self.founders, (*[()] * self.founders, *parents))
+        return Trait(*basics, self.founders, tuple(range(own[0], own[-1] + 1) for own in near))
 
 
 @dataclass(frozen=True)
@@ -120,17 +121,17 @@ class Spread:
         reach = 3**0.5 * law.sd if law.family == "uniform" else np.inf
         return np.clip(np.hstack([law.mean - reach, law.mean + reach]), law.low, law.high)
 
-    def span(self, mutants: int) -> tuple[Floats, Floats]:
+    def span(self, margin: float) -> tuple[Floats, Floats]:
         """Of the mutants' nodes. Where the range leaves it open, it widens as they are refined."""
         law, ends = self.law, self.at_score(np.array([[-5.0, 5.0]]))
-        margin = (6 * self.mutation + np.diff(ends) / 4) * (mutants / 13) ** 0.5
-        low, high = ends[:, :1] - margin, ends[:, 1:] + margin
+        beyond = (10 * self.mutation + np.diff(ends) / 10) * margin
+        low, high = ends[:, :1] - beyond, ends[:, 1:] + beyond
         if self.block.setting(f"{self.name}_range") is not None:
             return law.low, law.high
         return np.maximum(low, law.low), high
 
-    def mutant_breaks(self, mutants: int) -> Floats:
-        low, high = self.span(mutants)
+    def mutant_breaks(self, margin: float) -> Floats:
+        low, high = self.span(margin)
         return self.features.breaks(self.block, lambda place: low + (high - low) * place)
 
     def rule(self, order: int, pieces: int = 1) -> tuple[Floats, Floats]:
@@ -173,8 +174,8 @@ class Spread:
 
     def mutant_rule(self, plan: Plan) -> tuple[Floats, Floats]:
         """Values, and the length of the trait's axis that each stands for."""
-        (low, high), rule = self.span(plan.mutants), gauss(plan.mutants)
-        edges = _edges(self.mutant_breaks(plan.mutants), plan.mutant_pieces, 0, 1, 1)
+        (low, high), rule = self.span(plan.margin), gauss(plan.mutants)
+        edges = _edges(self.mutant_breaks(plan.margin), plan.mutant_pieces, 0, 1, 1)
         widths = np.diff(edges, axis=0)
         places = np.hstack(list(edges[:-1] + widths * rule.nodes))
         return low + (high - low) * places, (high - low) * np.hstack(list(widths * rule.weights))
@@ -200,11 +201,7 @@ class Spread:
             for k, score in enumerate(hermite(plan.order)[0][0]):
                 columns[trait.score(k)] = np.full(len(values), score)
         if plan.mutants:
-            kernel = _kernel(values, *self.mutant_rule(plan), self.mutation)
-            for child, parents in enumerate(trait.parents):
-                columns |= {
-                    trait.kernel(k, child): kernel[:, k, child - plan.founders] for k in parents
-                }
+            columns[trait.kernel] = _kernel(trait, values, self.mutant_rule(plan)[1], self.mutation)
         return {node.label: x for node, x in columns.items() if node.op == "symbol"}
 
 
@@ -216,9 +213,14 @@ def _edges(breaks: Floats, pieces: int, first: float, filler: float, last: float
     return edges.T[..., None]
 
 
-def _kernel(parents: Floats, children: Floats, lengths: Floats, sd: Floats) -> Floats:
-    """(runs, parents, children): the shares of a parent's offspring."""
-    gaps = (parents[:, :, None] - children[:, None]) ** 2
-    gaps -= gaps.min(axis=2, keepdims=True)
-    shares = lengths[:, None] * np.exp(-gaps / np.maximum(2 * sd[..., None] ** 2, 1e-200))
-    return shares / shares.sum(axis=2, keepdims=True)
+def _kernel(trait: Trait, values: Floats, lengths: Floats, sd: Floats) -> Floats:
+    """In the order of `Trait.kernel`. Each parent's shares sum to 1."""
+    rows = [np.r_[: trait.founders, own.start : own.stop] for own in trait.parents]
+    parents, children = np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    gaps = (values[:, parents] - values[:, trait.founders + children]) ** 2
+    order = np.argsort(parents, kind="stable")
+    firsts = np.searchsorted(parents[order], np.arange(trait.count))
+    # From the nearest node, or a founder beyond the span would have no offspring.
+    gaps -= np.minimum.reduceat(gaps[:, order], firsts, axis=1)[:, parents]
+    shares = lengths[:, children] * np.exp(-gaps / np.maximum(2 * sd**2, 1e-200))
+    return np.asarray(shares / np.add.reduceat(shares[:, order], firsts, axis=1)[:, parents])

@@ -19,10 +19,13 @@ from popvar.numerics.arrays import Floats, Ints
 
 LADDER = (5, 8, 13, 20, 33, 52, 83, 132, 209)
 """Odd and even by turns, so that two rules do not both straddle a jump in the same way."""
+MUTANT_LADDER = (*LADDER, 332, 527, 836)
+WIDENING = 1.6
+"""Of an open span's margin, from one rung to the next."""
 WIDEST_GAP = 1.5
 """Between the nodes of mutants, in SDs of a mutation. Wider ones would hide it from any check."""
 MOVING_BREAK = 52
-MOST_CASES, MOST_KERNEL = 8000, 12_000
+MOST_CASES, MOST_KERNEL = 8000, 200_000
 MOST_CLASSES, MOST_STEADY_CLASSES, MOST_RIVALS = 2200, 200, 40
 
 Plans = tuple[Plan, ...]
@@ -37,6 +40,8 @@ class Start:
     """Discrete types, or no spread."""
     is_chosen: bool = False
     """By the user."""
+    is_too_coarse: bool = False
+    """Whether those are too far apart for a mutation to cross."""
 
 
 def starts_of(system: System, block: Block, is_steady: bool) -> Iterator[tuple[Ints, list[Start]]]:
@@ -73,8 +78,10 @@ class _Chooser:
             own = 1 + int(self._mutant_breaks[run])
             plan = replace(plan, order=order, pieces=pieces, mutants=mutants, mutant_pieces=own)
             # An open span only widens, so this reach serves for finer nodes too.
-            reach = 2.0 ** math.ceil(math.log2(FARTHEST / self._steps[0, run]))
-            return Start(replace(plan, reach=min(reach, 1) if own == 1 else 1), False, bool(chosen))
+            reach = 2.0 ** math.ceil(math.log2(FARTHEST / self._steps[run]))
+            plan = replace(plan, reach=min(reach, 1) if own == 1 else 1)
+            is_too_coarse = np.pi / 2 * self._steps[run] / mutants > 2 * WIDEST_GAP
+            return Start(plan, False, bool(chosen), bool(is_too_coarse))
         if not has_spread:
             return Start(replace(plan, inheritance="fixed"), is_exact=True)
         if plan.inheritance == "quantitative" and not self._heritabilities[run]:
@@ -93,20 +100,19 @@ class _Chooser:
 
     @cached_property
     def _mutant_breaks(self) -> Ints:
-        return np.asarray((self.spread.mutant_breaks(LADDER[-1]) < 1).sum(axis=1))
+        return np.asarray((self.spread.mutant_breaks(WIDENING**4) < 1).sum(axis=1))
 
     @cached_property
     def _steps(self) -> Floats:
-        """(rungs, runs): the span of the mutants' nodes, in SDs of a mutation."""
-        spans = [np.diff(np.hstack(self.spread.span(count)))[:, 0] for count in LADDER]
-        return np.array(spans) / np.maximum(self.spread.mutation[:, 0], 1e-100)
+        """The first span of the mutants' nodes, in SDs of a mutation."""
+        low, high = self.spread.span(1)
+        return np.asarray((high - low) / np.maximum(self.spread.mutation, 1e-100))[:, 0]
 
     @cached_property
     def _mutants(self) -> Ints:
         """The first rung whose widest gap is narrow enough, or else the last."""
-        is_fine = np.pi / 2 * self._steps / np.array(LADDER)[:, None] <= WIDEST_GAP
-        is_fine[-1] = True
-        return np.asarray(np.array(LADDER)[is_fine.argmax(axis=0)])
+        needed = np.pi / 2 * self._steps / WIDEST_GAP
+        return np.take(MUTANT_LADDER, np.searchsorted(MUTANT_LADDER, needed), mode="clip")
 
     @cached_property
     def _orders(self) -> Ints:
@@ -150,16 +156,20 @@ def ladder(system: System, starts: Sequence[Start], is_steady: bool) -> Iterator
 
 def _finer(plan: Plan) -> Plan:
     def following(count: int) -> int:
-        return next((rung for rung in LADDER if rung > 1.2 * count), count * 3 // 2 + 1)
+        return next((rung for rung in MUTANT_LADDER if rung > 1.2 * count), count * 3 // 2 + 1)
 
     is_settled = plan.mutants and plan.order <= 1
     order = plan.order if is_settled else following(plan.order)
-    return replace(plan, order=order, mutants=plan.mutants and following(plan.mutants))
+    if not plan.mutants:
+        return replace(plan, order=order)
+    return replace(
+        plan, order=order, mutants=following(plan.mutants), margin=plan.margin * WIDENING
+    )
 
 
 def _is_affordable(system: System, starts: Sequence[Start], plans: Plans, is_steady: bool) -> bool:
     loose = [plan for start, plan in zip(starts, plans, strict=True) if not start.is_exact]
-    if any(max(plan.order, plan.mutants) > LADDER[-1] for plan in loose):
+    if any(plan.order > LADDER[-1] or plan.mutants > MUTANT_LADDER[-1] for plan in loose):
         return False
     traits = [plan.trait for plan in loose]
     classes = [len(own.indices) * len(own.states) for own in populations_of(system, traits)]

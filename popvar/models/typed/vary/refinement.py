@@ -49,10 +49,12 @@ class _Runs:
             return
         runs, coarse = self, self.run(before)
         is_chosen = all(start.is_chosen or start.is_exact for start in self.starts)
+        may_nudge = is_chosen
         while True:
             fine = runs.run(plans)
             comparison = runs._compared(coarse, fine)
-            agree = runs._judge(comparison, before, plans)
+            agree = runs._judge(comparison, before, plans, may_nudge)
+            agree &= not any(start.is_too_coarse for start in self.starts)
             if is_chosen:
                 coarse["status"] = np.where(agree, fine["status"], self._code(UNRESOLVED))
                 runs._keep(before, coarse, np.ones_like(agree))
@@ -65,7 +67,7 @@ class _Runs:
                 runs.take(np.flatnonzero(~agree))._give_up()
                 return
             runs, coarse = runs.take(np.flatnonzero(~agree)), _rows(fine, ~agree)
-            before, plans = plans, following
+            before, plans, may_nudge = plans, following, True
 
     def run(self, plans: Plans, block: Block | None = None) -> Found:
         """What is recorded, and all else that is needed to judge it or to give the densities."""
@@ -125,11 +127,11 @@ class _Runs:
         noise = np.zeros(self.block.size) if self.system.is_map else self.block.numbers("rtol")
         return Comparison(coarse, fine, scales, np.maximum(TOLERANCE, 100 * noise))
 
-    def _judge(self, comparison: Comparison, before: Plans, plans: Plans) -> Mask:
+    def _judge(self, comparison: Comparison, before: Plans, plans: Plans, may_nudge: bool) -> Mask:
         """Also notes in the finer results what the comparison has shown."""
         fine = comparison.fine
         if self.plain is self.course:
-            return self._judge_courses(comparison, plans)
+            return self._judge_courses(comparison, plans) if may_nudge else comparison.courses()
         if self.plain.name == "equilibrium":
             agree, is_edge = comparison.equilibria(self.system.is_map)
             fine["status"][is_edge & (fine["status"] == 0)] = self._code(SPECTRUM_EDGE)
