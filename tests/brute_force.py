@@ -31,6 +31,13 @@ class Fate:
     end: np.ndarray | None = None
     alive: np.ndarray | None = None
     """The variables that do not fall on for ever."""
+    clear_peaks: float = np.nan
+    """Those that stand out by 1e-6. The finder's own threshold lies between that and 1e-7."""
+
+    def is_cycle_of(self, period, low, high, peaks):
+        exact = self.period, self.low, self.high
+        is_near = np.allclose((period, low, high), exact, rtol=1e-5, atol=[0, 1e-5, 1e-5])
+        return is_near and self.clear_peaks <= peaks <= self.peaks
 
 
 @njit(error_model="numpy")
@@ -156,7 +163,9 @@ class System:
         return Fate("unknown")
 
     def _cycle(self, rows):
-        states = rows[:, 1:][:, (self.floors >= 1) & _alive(rows)] if len(rows) > 8 else None
+        if len(rows) <= 8:
+            return None
+        states = rows[:, 1:][:, (self.floors >= 1) & _alive(rows)]
         heights = rows[:, 1 + self.watched]
         for lag in range(2, min(len(rows) // 4, 256) + 1, 2):
             if abs(heights[-1] - heights[-1 - lag]) > 1e-5 * (1 + abs(heights[-1])):
@@ -176,7 +185,9 @@ class System:
                     break
                 period = rows[-1, 0] - rows[-1 - lag, 0]
                 extremes = heights[-lag:].min(), heights[-lag:].max()
-                return Fate("cycle", period, *extremes, lag / 2, rows[-1, 1:], _alive(rows))
+                tour = np.roll(rows[-lag:], -heights[-lag:].argmax(), axis=0)
+                clear = len(_prominent(tour, self.watched, 1e-6)) / 2
+                return Fate("cycle", period, *extremes, lag / 2, rows[-1, 1:], _alive(rows), clear)
             # A multiple of this lag might pass by chance, while the orbit is still closing in.
             if abs(heights[-1] - heights[-1 - lag]) < 1e-5 * swing:
                 break
@@ -195,9 +206,9 @@ def _alive(rows):
     return (last > DEAD) | (last > third - 1)
 
 
-def _prominent(rows, watched):
+def _prominent(rows, watched, least=1e-7):
     """Without the pairs of turning points that are only ripples on a plateau."""
-    while (ripples := np.flatnonzero(abs(np.diff(rows[:, 1 + watched])) < 1e-7)).size:
+    while (ripples := np.flatnonzero(abs(np.diff(rows[:, 1 + watched])) < least)).size:
         ripples = ripples[np.diff(ripples, prepend=-2) > 1]
         rows = np.delete(rows, [*ripples, *ripples + 1], axis=0)
     return rows

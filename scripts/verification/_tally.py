@@ -28,6 +28,9 @@ def tally(
         counts.setdefault(verdict, Counter())[details.split()[0].rstrip(",;")] += 1
         if verdict in ("wrong", "undecided"):
             print(f"  case {number} is {verdict}: {details}\n    {case}", flush=True)
+        if number % 100 == 99:
+            so_far = ", ".join(f"{seen.total()} {name}" for name, seen in sorted(counts.items()))
+            print(f"  so far: {so_far}", flush=True)
     totals = Counter({verdict: answers.total() for verdict, answers in counts.items()})
     for verdict, answers in sorted(counts.items()):
         kinds = ", ".join(f"{count} {answer}" for answer, count in answers.most_common())

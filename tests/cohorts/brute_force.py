@@ -202,5 +202,5 @@ def judge(case, rng, batches=250):
     if right and ours == "cycle":
         # Below 1e-308 the least prey is 0, or has lost its digits.
         numbers[1] = fate.low if max(fate.low, numbers[1]) < -700 else numbers[1]
-        right = np.allclose(numbers, exact, rtol=1e-5, atol=[0, 1e-5, 1e-5, 0])
+        right = fate.is_cycle_of(*numbers)
     return "undecided" if ours == "undecided" else "right" if right else "wrong", details

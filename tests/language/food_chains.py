@@ -94,7 +94,7 @@ def judge(case, rng, batches=250):
     details += f"; by brute force {fate.regime} {alive} {np.round(exact, 6).tolist()}"
     right = (ours, survivors) == (fate.regime, alive)
     if right and ours == "cycle":
-        right = np.allclose(numbers, exact, rtol=1e-5, atol=[0, 1e-5, 1e-5, 0])
+        right = fate.is_cycle_of(*numbers)
     if right and ours == "stable":
         right = np.isclose(numbers[1], fate.end[0], atol=1e-5)
     return "undecided" if ours == "undecided" else "right" if right else "wrong", details
