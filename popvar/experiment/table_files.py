@@ -1,6 +1,7 @@
 """A table parameter that is given as a file: by its name, or by a mapping that says more."""
 
 import os
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -14,8 +15,13 @@ from popvar.models.kinds import FILE_KEYS, Kind, number
 SCALE = number()
 
 
+def is_fraction(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[\d.]+ ?/ ?[\d.]+", text))
+
+
 def names_a_file(kind: Kind, raw: object) -> bool:
     is_name = isinstance(raw, str) and ("." in raw or "/" in raw)
+    is_name = is_name and not is_fraction(str(raw))
     return bool(kind.columns) and (is_name or isinstance(raw, dict))
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from popvar.experiment.table_files import names_a_file, table_from_file
+from popvar.experiment.table_files import is_fraction, names_a_file, table_from_file
 from popvar.inputs.mistakes import Mistakes, Place, shown, suggest
 from popvar.inputs.nodes import Node
 from popvar.inputs.table import Table
@@ -99,4 +99,6 @@ def _advice(kind: Kind, raw: Value) -> str:
         return f"; use a decimal point, not a comma: {raw.replace(',', '.')}"
     if kind.scalar and re.fullmatch(r"[-+]?\d*\.?\d+([eE][-+]?\d+)?", raw):
         return "; quotes make it text"
+    if kind.scalar and is_fraction(raw):
+        return "; write the fraction as a decimal number"
     return suggest(raw, kind.names, otherwise_list=False)

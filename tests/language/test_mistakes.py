@@ -68,6 +68,7 @@ def test_the_line_is_quoted_with_a_mark(line, marked, advice):
         (HEAD + EQUATION + "pulses: {p: {every: 0, set: {N: 1}}}", "must be above 0"),
         (HEAD + EQUATION + "pulses: {p: {at: N, set: {N: 1}}}", "which N is not"),
         (HEAD + EQUATION + "pulses: {p: {at: 1}}", "a pulse reads like"),
+        (HEAD + EQUATION + "params: {K: 8/3}", "write the fraction as a decimal"),
         (HEAD + EQUATION + "params: {N: 2}", "whose start is N_start"),
         (HEAD + EQUATION + "params: {r: [[0, 1], [5, 2]]}", "the run needs 0 to 100"),
         (HEAD + EQUATION + "params: {r: [[0, 1], [5, 2]], forcing_period: 4}", "spans 5"),
