@@ -3,6 +3,7 @@ import pytest
 
 import popvar
 from tests.language import food_chains
+from tests.language.support import run
 from tests.support import compute_experiment, refusal
 
 
@@ -261,3 +262,31 @@ def test_starts_keep_a_conserved_total_and_an_absent_species():
         "N",
         "unknown",
     ]
+
+
+def test_chaos_that_seems_to_drift_is_not_carried_into_another_basin():
+    # Below r = 2.598 no orbit changes its sign, and the other side holds a mirror image.
+    cubic = model({"x": 0.2}, {"r": 2}, x_next="r*x*(1 - x^2)")
+    sweep = {"r": {"from": 2.2, "to": 2.597, "num": 400}, "x_start": np.linspace(0.03, 0.97, 20)}
+    lows = fates(cubic, sweep, transient=96)["x_min"]
+    assert (lows > 0).mean() > 0.998 and not (lows < 0).any()
+    logistic = model({"N": 0.2}, {"K": 1.8302835506203834}, N_next="3.6749826340936123*N*(1 - N/K)")
+    assert fates(logistic)["regime"] == "chaos"
+
+
+@pytest.mark.parametrize(
+    ("b1", "d2"),
+    [(3.6285714285714286, 0.006326530612244898), (2.942857142857143, 0.006653061224489796)],
+)
+def test_a_cycle_that_grazes_its_section_is_found(b1, d2):
+    found = fates("hastings-powell", b1=b1, d2=d2)
+    assert found["regime"] == "cycle"
+    late = 200 * found["period"]
+    ends = run("hastings-powell", sweep={"t_end": [late, late + found["period"]]}, b1=b1, d2=d2)
+    assert ends["final_z"][1] == pytest.approx(ends["final_z"][0], rel=1e-5)
+
+
+def test_a_longer_transient_outlasts_passing_chaos():
+    # Below the crisis at 24.06, Lorenz's chaos lasts for hundreds of turns and then ends.
+    found = fates(LORENZ, {"transient": [96, 50_000], "x_start": list(range(1, 17))}, rho=23.2)
+    assert "chaos" in found["regime"][0] and set(found["regime"][1]) == {"stable"}

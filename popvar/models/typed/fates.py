@@ -1,5 +1,6 @@
 """Where a typed model goes from each start, by the attractor finder."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from popvar.language.logarithms import Expansion
 from popvar.language.program import Program
 from popvar.language.system import System
 from popvar.models.block import groups
-from popvar.models.typed.batch import Batch, scales_of
+from popvar.models.typed.batch import Batch, row_labels, scales_of
 from popvar.models.typed.seasons import first_season
 from popvar.models.typed.simulate import follow
 from popvar.models.typed.values import PERIOD
@@ -28,7 +29,6 @@ from popvar.numerics.dynamics.space import Space
 Logged = tuple[str, ...] | None
 """The densities that are logarithms; None for none, as long as none sinks."""
 
-FLOW_HORIZON, MAP_HORIZON = 384, 6144
 DEEPEST = -1e6
 """The logarithm at which a map's density stays while it dies out, and from which it can return."""
 
@@ -80,10 +80,13 @@ def find_fates(batch: Batch, heights: int = 1) -> Fates:
     if batch.density_names and not batch.system.is_map and not batch.system.depends_on_time:
         attempts.insert(0, None)
     for logged in attempts:
+        if not rows.size:
+            break
         by_period = batch.system.is_map and batch.system.depends_on_time
         periods = batch.binding.numbers[PERIOD][rows] if by_period else np.zeros(len(rows))
         stalled = np.zeros(batch.size, dtype=bool)
-        for own in (rows[group] for group in groups(periods) if group.size):
+        labels = row_labels([periods, batch.binding.numbers["transient"][rows]])
+        for own in (rows[group] for group in groups(labels)):
             found, stalled[own] = _search(batch.take(own), starts[own], logged, heights)
             fates.put(own, found)
         rows = np.flatnonzero(stalled)
@@ -140,7 +143,8 @@ def _search(batch: Batch, starts: Floats, attempt: Logged, heights: int) -> tupl
     offsets = np.where(logs, 1.0, np.where(batch.offsets > 0, scales, 0.0))
     carried = np.broadcast_to(np.arange(starts.shape[1]) >= size, starts.shape).copy()
     space = Space.new(starts, offsets, logs, carried, laws)
-    found = find_attractors(orbits, space, starts, MAP_HORIZON if system.is_map else FLOW_HORIZON)
+    horizon = 3 * 2 ** math.ceil(math.log2(batch.binding.numbers["transient"][0] / 6))
+    found = find_attractors(orbits, space, starts, horizon)
 
     fates = Fates.unknown(batch, heights)
     observed = _observed(batch, program, logged)

@@ -21,6 +21,8 @@ FIELDS = ("default", "min", "max", "unit", "meaning")
 
 _DURATION = kinds.number(above=0, maximum=1e15)
 # fmt: off
+_TRANSIENT = Parameter("transient", 768, kinds.integer(48, 10**6), "",
+                       "turns, or steps of a map, that irregular motion must last to be chaos")
 FLOW_SETTINGS = (
     Parameter("t_end", 100.0, _DURATION, "", "how long `simulate` runs"),
     Parameter("samples", 1001, kinds.integer(2, 10**7), "",
@@ -36,9 +38,11 @@ FLOW_SETTINGS = (
               "events after which a stochastic run is given up"),
     Parameter("max_individuals", 10**7, kinds.integer(1, 10**15), "",
               "individuals, of all states together, beyond which a stochastic run stops"),
+    _TRANSIENT,
 )
 MAP_SETTINGS = (
     Parameter("steps", 100, kinds.integer(1, 10**7), "", "steps that `simulate` takes"),
+    replace(_TRANSIENT, default=12_288),
 )
 COMMON_SETTINGS = (
     Parameter("forcing_period", None, _DURATION | kinds.NULL, "",

@@ -33,8 +33,8 @@ class Regime(IntEnum):
 SEARCHING = -1
 SURVEY, FIRST_LEG = 0, 3
 """In returns. A survey is a leg of a flow that has no section."""
-LONGEST_LEG = 8
-"""In units of the horizon."""
+LONGEST_LEG = 3072
+"""In returns, or 8 times the horizon if that is more."""
 MOST_ROUNDS, MOST_JUMPS = 400, 150
 MOST_NUMBERS = 4_000_000
 NUDGE = 1e-3
@@ -103,6 +103,7 @@ class _Search:
     ):
         cells, size = starts.shape
         self.orbits, self.horizon, self.states = orbits, horizon, starts.copy()
+        self.longest = max(8 * horizon, LONGEST_LEG)
         self.space, self.fixed = space.take(np.arange(cells)), space.held
         self.absent = space.held | space.logarithmic & (starts == ABSENT)
         self.space.held[:] = self.absent
@@ -117,6 +118,7 @@ class _Search:
         self.amplitudes, self.refuted = np.zeros(cells), np.zeros(cells, dtype=bool)
         self.statistics = irregular.Statistics.unknown(cells, size)
         self.tangents = np.zeros(starts.shape)
+        self.landed, self.strides = np.zeros(cells, dtype=bool), np.ones(cells)
         regimes, points = np.full(cells, SEARCHING, np.int8), np.full(starts.shape, np.nan)
         durations, lyapunov = np.full((2, cells), np.nan)
         faded, stalled = np.zeros(starts.shape, dtype=bool), np.zeros(cells, dtype=bool)
@@ -137,7 +139,7 @@ class _Search:
                 self._follow(part, count)
             self.rounds[cells] += 1
             spent = self.rounds[cells] > MOST_ROUNDS
-            spent |= self.counts[cells] > LONGEST_LEG * self.horizon
+            spent |= self.counts[cells] > self.longest
             regimes[cells[spent & (regimes[cells] == SEARCHING)]] = Regime.UNDECIDED
 
     def _follow(self, cells: Ints, count: int) -> None:
@@ -148,6 +150,11 @@ class _Search:
         else:
             counts = np.full(len(cells), count)
             leg = self.orbits.returns(cells, starts, counts, self.rtol[cells], tangents)
+        if (undone := self._undo_wild_jumps(cells, leg, count)).any():
+            cells, starts, leg = cells[~undone], starts[~undone], leg.take(~undone)
+            tangents = None if tangents is None else tangents[~undone]
+            if not cells.size:
+                return
         going = leg.complete | (leg.endings == Ending.AT_END) & (self.flow is not None)
         going &= ((abs(leg.ends) < HUGE) | self.space.logarithmic).all(axis=1)
         if not going.all():
@@ -167,6 +174,19 @@ class _Search:
             self._read_returns(cells, leg, count)
             if tangents is not None:
                 self._judge_irregular(cells, leg, tangents[going])
+
+    def _undo_wild_jumps(self, cells: Ints, leg: Leg, count: int) -> Mask:
+        """Chaos can seem to drift, by chance, and a jump from there may land in another basin."""
+        undone = self.landed[cells] & (count >= 2 * self.last_drift.lags[cells])
+        self.landed[cells] = False
+        if (rows := np.flatnonzero(undone)).size:
+            own = cells[rows]
+            drift, space = self.last_drift.take(own), self.space.take(own)
+            undone[rows] = ~recurrence.drifts_on(space, drift, self.states[own], leg.take(rows))
+            back = undone[rows]
+            self.strides[own] = np.minimum(self.strides[own] * np.where(back, 0.25, 2), 1)
+            self.states[own[back]], self.counts[own[back]] = drift.points[back], 2 * count
+        return undone
 
     def _hold_the_deep(self, cells: Ints, starts: Floats, leg: Leg) -> Mask:
         """Return the orbits that are given up."""
@@ -233,6 +253,7 @@ class _Search:
         amplitudes = np.minimum(whole, recurrence.spacings(gaps, lags))
         old = self.last_drift.take(cells)
         skipped, remaining = recurrence.plan_jumps(space, drift, old, amplitudes, noise)
+        skipped *= self.strides[cells]
         self.last_drift.put(cells, drift)
 
         short = 1 + (gaps < 1e-3 * whole[:, None] + noise[:, None]).argmax(axis=1)
@@ -259,6 +280,7 @@ class _Search:
         steps = np.floor(skipped)[:, None] * drift.last * space.weights(drift.points)
         self.states[cells] = space.move(drift.points, steps)
         self.jumps[cells], self.phases[cells] = self.jumps[cells] + 1, 0
+        self.landed[cells] = True
         shorter = count // np.where(count > 8 * drift.lags, 4, 2)
         self.counts[cells] = np.where(count > 4 * drift.lags, shorter, count)
         self.statistics.stretches[cells] = np.nan
@@ -290,7 +312,7 @@ class _Search:
         self._finish(cells[ended], *(values[ended] for values in results))
 
         unstable = (cycles.growth > 0) & ~neutral
-        self.refuted[cells] = unstable
+        self.refuted[cells] = unstable | np.isnan(cycles.growth) & ~self.refuted[cells]
         stuck = unstable & (cycles.distances < 1e-7)
         self._nudge(cells[stuck], NUDGE * amplitudes[stuck])
         invaded = cycles.attracts & rising.any(axis=1) & ~matters
@@ -309,7 +331,9 @@ class _Search:
         # Rounding can keep an orbit in a subspace, such as that of equal patches, that repels.
         self._nudge(fresh, 1e-6)
         self.tangents[fresh] = any_direction(self.states.shape[1])
-        self.rtol[cells] = np.clip(1e-5 * self.amplitudes[cells], 1e-9, 1e-6)
+        # Chaos comes near itself by chance, which is no reason to follow it so closely.
+        needed = np.minimum(1e-5 * self.amplitudes[cells], 100 * self.rtol[cells])
+        self.rtol[cells] = np.clip(needed, 1e-9, 1e-6)
         space, states = self.space.take(cells), self.states[cells]
         scaled = space.project(states, self.tangents[cells])
         return new_tangents(scaled / length(scaled)[:, None] * space.scales(states))
@@ -329,12 +353,12 @@ class _Search:
         settled &= ~jumped
         chaotic = settled & irregular.is_chaotic(old, new)
         ended = chaotic.copy()
-        if count == LONGEST_LEG * self.horizon:
+        if count == self.longest:
             ended |= settled & irregular.is_quasiperiodic(space, leg, old, new)
         regimes = np.where(chaotic, Regime.CHAOS, Regime.QUASIPERIODIC)
         lyapunov = (old.stretches + new.stretches) / (old.durations + new.durations)
         lyapunov[~chaotic] = 0
-        durations = leg.times[:, max(MEASURED_RETURNS, self.horizon // 6) - 1]
+        durations = leg.times[:, min(max(MEASURED_RETURNS, self.horizon // 6), count) - 1]
         self.space.held[cells[ended]] = (dying | self.absent[cells])[ended]
         results = regimes, leg.ends, durations, lyapunov
         self._finish(cells[ended], *(values[ended] for values in results))

@@ -8,7 +8,7 @@ from popvar.numerics.arrays import Floats, Mask
 from popvar.numerics.dynamics.orbits import Leg
 from popvar.numerics.dynamics.records import Record
 from popvar.numerics.dynamics.recurrence import best_lags, gaps_by_lag, spacings
-from popvar.numerics.dynamics.space import Space
+from popvar.numerics.dynamics.space import Space, length
 
 CHAOTIC = 12.0
 """The logarithm of a tangent's growth over a leg. Shear alone gives that of the leg's length."""
@@ -59,9 +59,18 @@ def is_quasiperiodic(space: Space, leg: Leg, old: Statistics, new: Statistics) -
     weights = space.weights(new.means)
     changes = np.maximum(abs(new.means - old.means), abs(new.spreads - old.spreads)) * weights
     stationary = changes.max(axis=1) < STATIONARY * (new.spreads * weights).max(axis=1)
-    # An orbit that lingers beside a cycle is stationary too, but does not fill a curve.
-    gaps = gaps_by_lag(space, leg)
-    lags = best_lags(gaps, np.zeros(len(gaps)))
-    travel = gaps[np.arange(len(gaps)), lags - 1] * leg.points.shape[1] / lags
-    fills = (travel > spacings(gaps, lags)) | (lags == 1)
-    return (abs(new.stretches) < BOUNDED) & stationary & fills
+    return (abs(new.stretches) < BOUNDED) & stationary & _fills_a_curve(space, leg, new)
+
+
+def _fills_a_curve(space: Space, leg: Leg, new: Statistics) -> Mask:
+    """Returns one lag apart must travel on, past their neighbours. Those of an orbit that lingers
+    beside a cycle stay, or go to and fro."""
+    gaps, last = gaps_by_lag(space, leg), leg.points[:, -1:]
+    lags, weights = best_lags(gaps, np.zeros(len(gaps))), space.weights(last[:, 0])
+    distances = length((leg.points[:, ::-1] - last) * weights[:, None])
+    travel = np.where(np.arange(distances.shape[1]) % lags[:, None] == 0, distances, 0).max(axis=1)
+    spacing = np.where(lags > 1, spacings(gaps, lags), 0)
+    least = np.maximum(
+        4 * gaps[np.arange(len(gaps)), lags - 1], 1e-3 * length(new.spreads * weights)
+    )
+    return travel > np.maximum(spacing, np.maximum(least, 1e-8))

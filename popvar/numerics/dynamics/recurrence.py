@@ -96,3 +96,11 @@ def plan_jumps(
     # A drift that dips to 0 is convex there, so the secant stops short of the dip.
     skipped = np.minimum(np.where(slowing, 0.9, 0.5) / rates, STRIDE * amplitudes / speeds)
     return np.where(steady, skipped, 0), np.where(steady & slowing, speeds / rates, np.inf)
+
+
+def drifts_on(space: Space, drift: Drift, landings: Floats, leg: Leg) -> Mask:
+    """Whether the leg after a jump goes on as slowly, once it has had one lag to settle."""
+    rows, weights = np.arange(len(landings)), space.weights(drift.points)
+    moves = leg.points[rows, 2 * drift.lags - 1] - leg.points[rows, drift.lags - 1]
+    jumps = length((landings - drift.points) * weights)
+    return length(moves * weights) <= 3 * length(drift.last * weights) + 0.2 * jumps

@@ -116,8 +116,12 @@ class FlowOrbits:
         lows, highs = samples.min(axis=1), samples.max(axis=1)
         middles = (lows + highs) / 2
         above = samples > middles[:, None]
-        falls = (above[:, :-1] & ~above[:, 1:]).sum(axis=1)
-        swings = np.where(falls > 1, (highs - lows) * space.weights(middles), 0)
+        falling = above[:, :-1] & ~above[:, 1:]
+        falls = falling.sum(axis=1)
+        # Ripples on a trend cross the middle too, but only while the trend passes it.
+        outside = falling.argmax(axis=1) + falling[:, ::-1].argmax(axis=1)
+        recurs = (falls > 1) & (outside < 0.75 * SAMPLES)
+        swings = np.where(recurs, (highs - lows) * space.weights(middles), 0)
         wide = swings > np.maximum(0.01 * swings.max(axis=1, keepdims=True), FAINTEST)
         variables = np.where(wide, falls - swings / (1 + swings), np.inf).argmin(axis=1)
         self.variables[cells] = np.where(wide.any(axis=1), variables, NO_SECTION)
@@ -126,8 +130,8 @@ class FlowOrbits:
         rows = np.flatnonzero(wide.any(axis=1))
         own, cells, middles = space.take(rows), cells[rows], middles[rows]
         rest = solve_equilibria(self.flow, own, cells, middles, steps=10)
-        outside = abs(rest - middles) - 0.45 * (highs - lows)[rows]
-        inside: Mask = (outside * own.weights(middles) <= FAINTEST).all(axis=1)
+        beyond = abs(rest - middles) - 0.45 * (highs - lows)[rows]
+        inside: Mask = (beyond * own.weights(middles) <= FAINTEST).all(axis=1)
         self._centres[cells] = np.where(inside[:, None], rest, middles)
         self._return_times[cells] = self._horizons[cells] / falls[rows, variables[rows]]
 

@@ -182,6 +182,18 @@ def _slack(clock: Rows) -> Lanes:
 
 
 @inline
+def _may_cross_twice(
+    gap: Lanes, new_gap: Lanes, slope: Lanes, new_slope: Lanes, h: Lanes
+) -> LaneMask:
+    """Both ends of a step are on one side of the section, but their tangents meet on the other.
+
+    Such a step is rejected, since a cycle must have the same crossings however its steps fall.
+    """
+    turns = (gap * new_gap > 0) & (gap * slope < 0) & (new_gap * new_slope > 0)
+    return turns & (abs(gap * new_slope) + abs(new_gap * slope) < h * abs(slope * new_slope))
+
+
+@inline
 def _limits_passed(
     offsets: Floats, ceilings: Rows, group_ends: Ints, state: Rows, new: Rows
 ) -> tuple[LaneMask, LaneMask]:
@@ -314,6 +326,10 @@ def _run_lanes(
                     rhs, shared, values, offsets, rtol, slack, h, *own
                 )
             error = maximum(own_error, error)
+        if len(progress):
+            gap, new_gap = state[watched] - clock[LEVEL], new[watched] - clock[LEVEL]
+            twice = _may_cross_twice(gap, new_gap, slopes[watched], new_slopes[watched], h)
+            error = where(twice & (error <= 1), 100.0, error)
         good, last = error <= 1, remaining <= h
         clock[TAKEN], clock[ARRIVAL] = h, where(last, goal, start + h)
         before_stop = minimum(clock[ARRIVAL], goal * JUST_BEFORE - SMALLEST_STEP)
