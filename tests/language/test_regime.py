@@ -288,5 +288,5 @@ def test_a_cycle_that_grazes_its_section_is_found(b1, d2):
 
 def test_a_longer_transient_outlasts_passing_chaos():
     # Below the crisis at 24.06, Lorenz's chaos lasts for hundreds of turns and then ends.
-    found = fates(LORENZ, {"transient": [96, 50_000], "x_start": list(range(1, 17))}, rho=23.2)
+    found = fates(LORENZ, {"transient": [96, 50_000], "z_start": list(range(12, 28))}, rho=23.2)
     assert "chaos" in found["regime"][0] and set(found["regime"][1]) == {"stable"}
