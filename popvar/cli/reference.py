@@ -4,6 +4,8 @@ import re
 import shutil
 import textwrap
 from collections.abc import Iterable
+from functools import cache
+from typing import Any
 
 from popvar.experiment.loading import read_config
 from popvar.experiment.model_sources import shipped_configs, shipped_examples
@@ -13,22 +15,48 @@ from popvar.models.contract import Model, Output, Parameter
 from popvar.models.registry import MODELS
 
 
-def model_list() -> str:
-    configs = {
-        name: read_config(str(path), Mistakes())[1].plain()
-        for name, path in shipped_configs().items()
-    }
+def guide() -> str:
+    """What fits on one screen."""
+    steps = [
+        ("popvar run expt1 --plot", "run a paper's experiment"),
+        (
+            "popvar init processes > mine.yaml",
+            "write a model of your own, or start from `equations`",
+        ),
+        (
+            "popvar run mine.yaml --plot",
+            "run it; add `vary: {a: {in: P, cv: 0.5}}` for variability",
+        ),
+        ("popvar models NAME|FILE", "see a model's parameters, outputs and configs"),
+        ("popvar models --all", "list every shipped config"),
+    ]
+    examples = textwrap.wrap(", ".join(shipped_examples()), _width() - 2, break_on_hyphens=False)
+    lines = [
+        *("To start", *_entries(steps), ""),
+        *("Built-in models", *_entries([(name, m.summary) for name, m in MODELS.items()]), ""),
+        "Typed examples, to run by name or to copy with popvar init NAME",
+        *(f"  {line}" for line in examples),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def config_list() -> str:
     lines = []
     for model in MODELS.values():
-        lines.append(f"{model.name}: {model.summary}")
-        lines += _entries(
-            [("analyses", ", ".join(model.analysis))]
-            + [(name, c["description"]) for name, c in configs.items() if c["model"] == model.name]
-        )
-        lines.append("")
-    lines.append("Typed models, to run or to copy with popvar init NAME")
-    lines += [*_entries([(name, configs[name]["description"]) for name in shipped_examples()]), ""]
-    return "\n".join([*lines, "popvar models NAME lists parameters; popvar run CONFIG runs.\n"])
+        entries = [("analyses", ", ".join(model.analysis)), *_configs_of(model)]
+        lines += ["", f"{model.name}: {model.summary}", *_entries(entries)]
+    examples = [(name, _shipped()[name]["description"]) for name in shipped_examples()]
+    return "\n".join([*lines, "", "Typed examples", *_entries(examples), ""])
+
+
+@cache
+def _shipped() -> dict[str, Any]:
+    paths = shipped_configs().items()
+    return {name: read_config(str(path), Mistakes())[1].plain() for name, path in paths}
+
+
+def _configs_of(model: Model) -> list[tuple[str, str]]:
+    return [(name, c["description"]) for name, c in _shipped().items() if c["model"] == model.name]
 
 
 def model_reference(model: Model) -> str:
@@ -47,6 +75,8 @@ def model_reference(model: Model) -> str:
             text = f"{output.meaning}{_unit(output.unit)}{by}{_categories(output)}"
             outputs.append((output.name, text))
         lines += _entries(outputs + [(f"  {s.name}", s.meaning) for s in analysis.statuses])
+    if not model.text and (configs := _configs_of(model)):
+        lines += ["", "Shipped configs", *_entries(configs)]
     return "\n".join(lines) + "\n"
 
 
@@ -135,9 +165,13 @@ def _unit(unit: str) -> str:
     return f" [{unit}]" if _shown(unit) else ""
 
 
+def _width() -> int:
+    return shutil.get_terminal_size((100, 24)).columns
+
+
 def _entries(entries: list[tuple[str, str]]) -> list[str]:
     indent = max(len(name) for name, _ in entries) + 4
-    width = max(shutil.get_terminal_size((100, 24)).columns, indent + 30)
+    width = max(_width(), indent + 30)
     return [
         textwrap.fill(
             text, width, initial_indent=f"  {name}".ljust(indent), subsequent_indent=" " * indent

@@ -120,11 +120,21 @@ def test_help_and_config_errors_load_nothing_heavy(arguments, status):
     assert not imported & {"numba", "scipy", "h5py", "matplotlib"}
 
 
+def test_a_terminal_gets_a_guide_to_the_models_that_fits_one_screen():
+    ours, theirs = pty.openpty()
+    subprocess.run([POPVAR, "models"], stdout=theirs, env=os.environ | {"COLUMNS": "100"})
+    guide = os.read(ours, 8192).decode()
+    os.close(ours), os.close(theirs)
+    assert len(guide.splitlines()) <= 24
+    assert all(name in guide for name in [*MODELS, "hastings-powell", "popvar init processes"])
+
+
 def test_models_init_schema_and_version():
     listing = cli("models").stdout
     assert all(name in listing for name in [*MODELS, "expt1"])
     described = cli("models", "richmond-acartia").stdout
     assert all(name in described for name in MODELS["richmond-acartia"].parameter)
+    assert "acartia-kappa" in described
     assert "runs" in cli("run", "-", "--dry-run", input=cli("init", "expt2").stdout).stdout
     assert json.loads(cli("schema").stdout)["required"] == ["model"]
     assert cli("--version").stdout == f"popvar {popvar.__version__}\n"
