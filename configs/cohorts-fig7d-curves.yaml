@@ -1,5 +1,5 @@
 # Morozov (2013), Incorporating complex foraging of zooplankton in models.
-# Fig. 7d. The curves that part the regimes of cohorts-fig7d.
+# Fig. 7d. The curves that separate the regimes of cohorts-fig7d.
 # We had the caption but not the figure: the limits of both axes are assumed.
 model: morozov-cohorts
 description: Bifurcation curves of two cohorts with R = [1, 2] and w = 0.8

@@ -1,6 +1,6 @@
 # Morozov, Pasternak & Arashkevich (2013), Revisiting the role of individual variability in
 # population persistence and stability.
-# Fig. 4A. The curves that part the regimes of trait-fig4a.
+# Fig. 4A. The curves that separate the regimes of trait-fig4a.
 # We had the caption but not the figure: the axes, their limits and the sign of delta_a are assumed.
 model: morozov-trait
 description: Bifurcation curves by saturation and a falling trade-off, D = 5

@@ -35,7 +35,7 @@ class PlotChoices:
     col: str | None = None
     row: str | None = None
     select: Mapping[str, str] = field(default_factory=dict)
-    """For a dimension: a value, values parted by commas, or FROM:TO."""
+    """For a dimension: a value, values separated by commas, or FROM:TO."""
     log: str | None = None
     title: str | None = None
     overlay: bool | None = None

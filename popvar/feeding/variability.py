@@ -119,7 +119,7 @@ def _split_half(first: Floats, second: Floats, notes: list[str]) -> tuple[int, f
 
 
 def _ranks(values: Floats) -> Floats:
-    """Ties share their mean rank, even where rounding has parted them."""
+    """Ties share their mean rank, even where rounding has made them differ."""
     order = np.argsort(values)
     tie = np.concatenate([[0], np.cumsum(np.diff(values[order]) > ROUNDING)])
     sizes, ranks = np.bincount(tie), np.empty(len(values))

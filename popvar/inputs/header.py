@@ -41,7 +41,7 @@ def find_separator(lines: Sequence[str], names: Sequence[Wanted]) -> str:
         return max((_named(cells, names) for cells in rows), default=0), max([0, *alike.values()])
 
     merits = {separator: merit(separator) for separator in SEPARATORS}
-    # Words in a title or a heading are parted by spaces too, so that is the last resort.
+    # Words in a title or a heading have spaces between them too, so that is the last resort.
     best = max(SEPARATORS[:-1], key=merits.__getitem__)
     headings, alike = merits[best]
     is_title = alike == 1 and merits[" "][0] >= headings and merits[" "][1] > 2

@@ -39,7 +39,7 @@ def test_the_worked_model_runs_in_a_copy_of_the_package(tmp_path):
     shutil.copytree(ROOT / "popvar", "popvar")
     registry = Path("popvar/models/registry.py")
     registry.write_text(registry.read_text().replace("FOLDERS = [", 'FOLDERS = ["ricker",'))
-    follow("docs/architecture.md", PYTHONPATH=str(tmp_path))
+    follow("docs/code/adding-a-model.md", PYTHONPATH=str(tmp_path))
     assert_drawn("results/ricker.png")
     with popvar.open("results/ricker.h5") as result:
         assert result["N"].shape == (2, 2, 3, 101)

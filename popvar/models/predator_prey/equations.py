@@ -251,7 +251,8 @@ def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     n = community.classes
     shared, parameters = _constants(community, prey, predator)
     offsets, ceilings = np.ones(n + 2), np.full((community.cells, n + 2), np.inf)
-    # A rare class may be the one that breeds. Negative weights and diffusion blur rare classes.
+    # A rare class may be the one that breeds, so it keeps its relative accuracy. Under negative
+    # weights or diffusion it is a difference of large terms, and can have only an absolute one.
     offsets[:n] = 1e-100 if community.mixing is None and community.births.min() >= 0 else 1e-4
     ceilings[:, n] = np.log(np.maximum(_point_of_no_return(community) / prey, 30))
     ceilings[:, n + 1] = np.log(community.largest_predator / predator)

@@ -26,7 +26,7 @@ conclusions:
     note: With near-perfect inheritance some cycles persist, but with prey below 1e-16 µg a litre.
   robust:
     place: Discussion
-    conclusion: The results do not hang on the form of inheritance or of saturation.
+    conclusion: The results do not depend on the form of inheritance or of saturation.
 
 experiments:
   trait3a: {config: trait-fig3a}

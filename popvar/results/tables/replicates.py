@@ -12,7 +12,7 @@ from popvar.inputs.mistakes import InputError
 from popvar.numerics.arrays import Array
 from popvar.results.result import Result
 from popvar.results.tables.rows import CELLS_AT_ONCE, Columns, mean_and_sd
-from popvar.results.tables.selection import Box, Selection, spread, tiles
+from popvar.results.tables.selection import Box, Selection, broadcast_to_rows, tiles
 
 CONFIDENCE = 0.95
 # The replicates of a series lie far apart in the file, so each is read for many points at once.
@@ -56,7 +56,7 @@ def treatment_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator
                         f"the summary of {name} needs the column {column}, which is taken; "
                         "leave it out with --var"
                     )
-                columns[column] = spread(values, box)
+                columns[column] = broadcast_to_rows(values, box)
         yield columns
 
 

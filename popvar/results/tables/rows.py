@@ -6,7 +6,7 @@ import numpy as np
 
 from popvar.numerics.arrays import Array
 from popvar.results.result import Runs
-from popvar.results.tables.selection import Selection, span_of, spread, tiles
+from popvar.results.tables.selection import Selection, broadcast_to_rows, span_of, tiles
 
 Columns = dict[str, Array]
 
@@ -33,7 +33,7 @@ def long_rows(selection: Selection, cells: int = CELLS_AT_ONCE) -> Iterator[Colu
         columns = {name: np.repeat(levels, points) for name, levels in runs.labels(span).items()}
         columns |= selection.coordinates(selection.dims, box)
         for name in selection.names:
-            values = spread(selection.read(name, box[:split], box[split:]), box)
+            values = broadcast_to_rows(selection.read(name, box[:split], box[split:]), box)
             columns[name] = _by_name(values, runs.result.categories(name))
         yield columns
 

@@ -50,7 +50,9 @@ class Selection:
         for index, name in enumerate(names, start=len(box) - len(names)):
             levels = np.arange(box[index].start, box[index].stop)
             for column, values in self.runs.at(name, levels).items():
-                columns[column] = spread(values.reshape(-1, *[1] * (len(box) - index - 1)), box)
+                columns[column] = broadcast_to_rows(
+                    values.reshape(-1, *[1] * (len(box) - index - 1)), box
+                )
         return columns
 
     def _refuse_unnested(self) -> None:
@@ -85,6 +87,6 @@ def span_of(box: Box, shape: tuple[int, ...]) -> range:
     return range(start, start + math.prod(sides_of(box)))
 
 
-def spread(values: Array, box: Box) -> Array:
+def broadcast_to_rows(values: Array, box: Box) -> Array:
     """A column with a row for each cell of the box, in which the values repeat as needed."""
     return np.broadcast_to(values, sides_of(box)).reshape(-1)
