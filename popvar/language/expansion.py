@@ -19,6 +19,8 @@ from popvar.language.traits import CARRIED, Trait
 
 TRACE = 1e-250
 """Of the initial law, mixed into a carrier so that it has shares when it is absent."""
+RESET = 1e4
+"""The rate at which an absent carrier's mean returns to the start, where newcomers draw."""
 
 Index = tuple[int, ...]
 
@@ -234,10 +236,8 @@ class _Expander:
             after = [(rules.get(x, symbol(x)), self._among(x)) for x in self._carriers(trait)]
             size = total(self.mean(*pair) for pair in after)
             response = total(self._response(trait, *pair) for pair in after)
-            if response is not ZERO:
-                new[trait.shift.label] = trait.shift + apply("if", size, response / size, 0)
-            elif self.system.is_map and rules is self.system.equations:
-                new[trait.shift.label] = trait.shift
+            if any(state in rules for state in self._carriers(trait)):
+                new[trait.shift.label] = apply("if", size, trait.shift + response / size, 0)
         return new
 
     def _carriers(self, trait: Trait) -> tuple[str, ...]:
@@ -309,7 +309,7 @@ class _Expander:
                 changes.append(-trait.shift * self.mean(net * process.rate, focal))
         everyone = total(map(symbol, carriers))
         each = per_head(total(changes), carriers[0]) if len(carriers) == 1 else None
-        return apply("if", everyone, each or total(changes) / everyone, 0)
+        return apply("if", everyone, each or total(changes) / everyone, -RESET * trait.shift)
 
     def _moments(self) -> dict[str, Expr]:
         moments = {}

@@ -20,6 +20,7 @@ BENCHMARKS = (
     "tables",
     "typed",
     "typed_regime",
+    "varied",
     "stiff",
 )
 

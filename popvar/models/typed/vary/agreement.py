@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from popvar.models.typed.declarations import EQUILIBRIUM_STATUSES, NOT_ISOLATED
 from popvar.models.typed.fate_declarations import REGIMES
 from popvar.numerics.arrays import Array, Floats, Mask
 
@@ -23,13 +24,20 @@ class Comparison:
     """By quantity. Below a thousandth of its scale, its error is held to that and not to itself."""
     tolerance: Floats
 
-    def differs(self, key: str, scale: Floats, slack: Array | float = 0.0) -> Mask:
+    @np.errstate(all="ignore")
+    def excess(self, key: str, scale: Floats, slack: Array | float = 0.0) -> Floats:
+        """The differences, as multiples of what is allowed."""
         one, other = self.coarse[key], self.fine[key]
         shape = (-1, *[1] * (one.ndim - 1))
-        with np.errstate(all="ignore"):
-            allowed = self.tolerance.reshape(shape) * (abs(other) + 1e-3 * scale.reshape(shape))
-            is_near = (abs(one - other) <= allowed + slack) | (one == other)
-        return np.asarray(~is_near & ~(np.isnan(one) & np.isnan(other)))
+        allowed = self.tolerance.reshape(shape) * (abs(other) + 1e-3 * scale.reshape(shape))
+        is_same = (one == other) | (np.isnan(one) & np.isnan(other))
+        return np.where(is_same, 0, np.nan_to_num(abs(one - other) / (allowed + slack), nan=np.inf))
+
+    def differs(self, key: str, scale: Floats, slack: Array | float = 0.0) -> Mask:
+        return self.excess(key, scale, slack) > 1
+
+    def final_excess(self) -> Floats:
+        return np.max([self.excess(f"final_{name}", x) for name, x in self.scales.items()], axis=0)
 
     def are_equal(self, *keys: str) -> Mask:
         return self._none(self.coarse[key] != self.fine[key] for key in ("status", *keys))
@@ -71,8 +79,10 @@ class Comparison:
         is_real = (one.imag == 0) & (other.imag == 0)
         is_edge = is_real & (signs[0] == signs[1]) & (gap > 1e-4 * size + 1e-9)
         is_near = gap <= 10 * self.tolerance * size + 1e-9
-        agree = self.are_equal() & self.are_near("eq_{}")
-        return agree & (is_near | is_edge), agree & is_edge
+        # Each run has its own point of a continuum.
+        is_any = self.fine["status"] == 1 + EQUILIBRIUM_STATUSES.index(NOT_ISOLATED)
+        agree = self.are_equal() & (is_any | (self.are_near("eq_{}") & (is_near | is_edge)))
+        return agree, agree & is_edge
 
     def fates(self, first_regime: int) -> tuple[Mask, Mask]:
         """Those that agree; and those of them with irregular motion, which is only sampled."""

@@ -12,7 +12,7 @@ from popvar.language.system import System
 from popvar.language.traits import Trait
 from popvar.models.block import Block
 from popvar.models.typed.vary.features import Features, features_of
-from popvar.models.typed.vary.laws import TYPES, Law, has_spread, law_of
+from popvar.models.typed.vary.laws import TYPES, Law, law_of
 from popvar.numerics.arrays import Floats, Ints
 from popvar.numerics.gauss_rules import condensed, hermite, laguerre
 from popvar.numerics.quadrature import gauss
@@ -88,10 +88,6 @@ class Spread:
     def mutation(self) -> Floats:
         steps = abs(self.block.numbers(f"{self.name}_mutation")[:, None])
         return steps * (self.inheritance == "clonal")
-
-    @property
-    def fills_range(self) -> bool:
-        return self.law.family == "uniform" and not has_spread(self.block, self.name)
 
     def distinct(self) -> tuple["Spread", Ints]:
         """The runs whose nodes differ, and which of those each run is like."""
@@ -188,7 +184,8 @@ class Spread:
             parts.append((ends, np.full(ends.shape, END_WEIGHT)))
         if plan.mutants:
             values, lengths = self.mutant_rule(plan)
-            parts.append((values, lengths / lengths.sum(axis=1, keepdims=True) * (not plan.order)))
+            weights = 0 * lengths if plan.order else lengths * self.law.density(values)
+            parts.append((values, weights / (weights.sum(axis=1, keepdims=True) + 1e-300)))
         return np.hstack([x for x, _ in parts]), np.hstack([w for _, w in parts])
 
     def columns(self, plan: Plan, trait: Trait) -> dict[str, Floats]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +15,7 @@ from popvar.models.block import Block, groups
 from popvar.models.typed.values import bindings
 from popvar.models.typed.vary.laws import TYPES
 from popvar.models.typed.vary.nodes import FARTHEST, Plan, Spread
-from popvar.numerics.arrays import Floats, Ints
+from popvar.numerics.arrays import Floats, Ints, Mask
 
 LADDER = (5, 8, 13, 20, 33, 52, 83, 132, 209)
 """Odd and even by turns, so that two rules do not both straddle a jump in the same way."""
@@ -60,6 +60,7 @@ def starts_of(system: System, block: Block, is_steady: bool) -> Iterator[tuple[I
 class _Chooser:
     def __init__(self, spread: Spread, is_steady: bool) -> None:
         self.spread, self.is_steady, self.name = spread, is_steady, spread.name
+        self._holding = cache(self._holds_law)
 
     def starts(self) -> list[Start]:
         spread, block = self.spread, self.spread.block
@@ -74,7 +75,8 @@ class _Chooser:
         order, pieces = chosen or int(self._orders[run]), 1 + int(self._breaks[run])
         if spread.mutation[run, 0]:
             mutants = chosen or max(order, int(self._mutants[run]))
-            order = 0 if spread.fills_range else order if has_spread else 1
+            order = max(order, min(mutants // 4, 52)) if has_spread else 1
+            order *= not self._holding(mutants)[run]
             own = 1 + int(self._mutant_breaks[run])
             plan = replace(plan, order=order, pieces=pieces, mutants=mutants, mutant_pieces=own)
             # An open span only widens, so this reach serves for finer nodes too.
@@ -89,6 +91,11 @@ class _Chooser:
         if plan.inheritance == "clonal" and self.is_steady:
             plan = replace(plan, ends=int(np.isfinite(spread.limits[run]).sum()))
         return Start(replace(plan, order=order, pieces=pieces), False, bool(chosen))
+
+    def _holds_law(self, mutants: int) -> Mask:
+        """Whether the initial law is smooth and wide enough for the mutants' own nodes."""
+        values, lengths = self.spread.mutant_rule(Plan(self.name, "", False, 0, mutants=mutants))
+        return np.asarray(abs((lengths * self.spread.law.density(values)).sum(axis=1) - 1) < 1e-6)
 
     @cached_property
     def _heritabilities(self) -> Floats:

@@ -49,11 +49,11 @@ class _Runs:
             return
         runs, coarse = self, self.run(before)
         is_chosen = all(start.is_chosen or start.is_exact for start in self.starts)
-        may_nudge = is_chosen
+        errors = np.full(self.block.size, 0 if is_chosen else np.inf)
         while True:
             fine = runs.run(plans)
             comparison = runs._compared(coarse, fine)
-            agree = runs._judge(comparison, before, plans, may_nudge)
+            agree = runs.judge(comparison, before, plans, errors)
             agree &= not any(start.is_too_coarse for start in self.starts)
             if is_chosen:
                 coarse["status"] = np.where(agree, fine["status"], self._code(UNRESOLVED))
@@ -67,7 +67,7 @@ class _Runs:
                 runs.take(np.flatnonzero(~agree))._give_up()
                 return
             runs, coarse = runs.take(np.flatnonzero(~agree)), _rows(fine, ~agree)
-            before, plans, may_nudge = plans, following, True
+            before, plans, errors = plans, following, errors[~agree]
 
     def run(self, plans: Plans, block: Block | None = None) -> Found:
         """What is recorded, and all else that is needed to judge it or to give the densities."""
@@ -127,11 +127,13 @@ class _Runs:
         noise = np.zeros(self.block.size) if self.system.is_map else self.block.numbers("rtol")
         return Comparison(coarse, fine, scales, np.maximum(TOLERANCE, 100 * noise))
 
-    def _judge(self, comparison: Comparison, before: Plans, plans: Plans, may_nudge: bool) -> Mask:
-        """Also notes in the finer results what the comparison has shown."""
+    def judge(self, comparison: Comparison, before: Plans, plans: Plans, errors: Floats) -> Mask:
+        """Also notes in the finer results what the comparison has shown, and updates `errors`."""
         fine = comparison.fine
         if self.plain is self.course:
-            return self._judge_courses(comparison, plans) if may_nudge else comparison.courses()
+            # While the differences fall fast, it is not chaos that makes them.
+            earlier, errors[:] = errors.copy(), comparison.final_excess()
+            return self._judge_courses(comparison, plans, errors >= earlier / 5)
         if self.plain.name == "equilibrium":
             agree, is_edge = comparison.equilibria(self.system.is_map)
             fine["status"][is_edge & (fine["status"] == 0)] = self._code(SPECTRUM_EDGE)
@@ -151,22 +153,21 @@ class _Runs:
             rows = np.flatnonzero(is_irregular)
             nothing = Outputs({"status": np.zeros(len(rows))}, {}, slice(None))
             runs = replace(self, plain=self.course, block=self.block.take(rows), out=nothing)
-            agree[rows] = runs._judge_courses(
-                runs._compared(*map(runs.run, (before, plans))), plans
-            )
+            courses = runs._compared(runs.run(before), runs.run(plans))
+            agree[rows] = runs._judge_courses(courses, plans, is_irregular[rows])
         if has_rivals(self.starts):
             is_undecided = fine["regime"] == first_regime + REGIMES.index("undecided")
             agree &= ~is_undecided.reshape(len(agree), -1).any(axis=1)
         return agree
 
-    def _judge_courses(self, comparison: Comparison, plans: Plans) -> Mask:
+    def _judge_courses(self, comparison: Comparison, plans: Plans, may_nudge: Mask) -> Mask:
         agree = comparison.courses()
-        if (rows := np.flatnonzero(~agree)).size:
+        if (rows := np.flatnonzero(doubted := ~agree & may_nudge)).size:
             runs = self.take(rows)
             starts = (runs._starts * (1 + NUDGE * np.sqrt(np.arange(len(runs._starts.T)) + 1))).T
             nudges = dict(zip(map(start_of, self.system.states), starts, strict=True))
             block = replace(runs.block, columns={**runs.block.columns, **nudges})
-            own = runs._compared(_rows(comparison.coarse, ~agree), _rows(comparison.fine, ~agree))
+            own = runs._compared(_rows(comparison.coarse, doubted), _rows(comparison.fine, doubted))
             agree[rows] = own.courses(runs.run(plans, block))
         return agree
 
