@@ -107,6 +107,11 @@ def variability(
         from popvar.plots.feeding import plot_variability
 
         announce(figure, plot_variability(results, _title(file), figure), quiet=False)
+    for result in results:
+        if not math.isnan(cv := result.statistics["individual_cv"]):
+            group = f"{result.trials.group}: " if result.trials.group else ""
+            line = f"vary: {{a: {{in: P, cv: {number_text(cv, 2)}}}}}"
+            _note([f"{group}in a typed model where P feeds at the rate a, add  {line}"])
 
 
 @app.command()

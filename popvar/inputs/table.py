@@ -23,6 +23,8 @@ class Quantity:
     """A file's values outside this range get a warning."""
     any_heading: bool = False
     """Whether a series' only column beside the time is taken, whatever it is called."""
+    may_repeat: bool = False
+    """Whether a file may list a value of the first column twice, as measured animals do."""
 
 
 class Table(tuple[tuple[float, ...], ...]):

@@ -71,7 +71,7 @@ def read_table(source: Source, columns: Sequence[Column]) -> Table:
     if timeline:
         rows = complete_rows(sheet, key.name, timeline, values)
     else:
-        rows = _sorted_rows(sheet, key.name, values)
+        rows = _sorted_rows(sheet, key, values)
     for position, column in enumerate(columns):
         if column.name in source.constant:
             rows = np.insert(rows, position, source.constant[column.name], axis=1)
@@ -190,10 +190,10 @@ def _refuse_faults(
     mistakes.raise_any()
 
 
-def _sorted_rows(sheet: Sheet, key: str, values: Mapping[str, Floats]) -> Floats:
-    mistakes = Mistakes()
+def _sorted_rows(sheet: Sheet, column: Column, values: Mapping[str, Floats]) -> Floats:
+    key, mistakes = column.name, Mistakes()
     first: dict[float, int] = {}
-    for row, value in enumerate(values[key].tolist()):
+    for row, value in enumerate([] if column.quantity.may_repeat else values[key].tolist()):
         if (other := first.setdefault(value, row)) != row:
             problem = f"{key} {value:g} is on line {sheet.lines[other]} too"
             mistakes.add(sheet.place(row).error(problem))

@@ -18,41 +18,27 @@ SEED = (symbol("seed, high half"), symbol("seed, low half"))
 """Random draws read these columns. No name of a user's has a space."""
 
 LANES, MASK = f"<{WIDTH} x double>", f"<{WIDTH} x i1>"
+_FIRST_LANE = f"<{WIDTH} x i32> zeroinitializer"
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"lt": "olt", "le": "ole", "eq": "oeq"}
 _INTRINSICS = {"abs": "fabs", "floor": "floor", "sqrt": "sqrt"}
 _DECLARATIONS = [
     *(f"declare {LANES} @llvm.{name}.v{WIDTH}f64({LANES})" for name in _INTRINSICS.values()),
     "declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)",
+    "declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)",
+    "declare ptr @llvm.ptrmask.p0.i64(ptr, i64)",
 ]
-_DOT = f"""
-define internal void @dot(ptr %one, ptr %other, i64 %length, ptr %result) nounwind {{
-start:
-  br label %loop
-loop:
-  %k = phi i64 [0, %start], [%next, %loop]
-  %sum = phi {LANES} [zeroinitializer, %start], [%new, %loop]
-  %p = getelementptr {LANES}, ptr %one, i64 %k
-  %q = getelementptr {LANES}, ptr %other, i64 %k
-  %a = load {LANES}, ptr %p, align 8
-  %b = load {LANES}, ptr %q, align 8
-  %product = fmul contract {LANES} %a, %b
-  %new = fadd contract {LANES} %sum, %product
-  %next = add i64 %k, 1
-  %has_more = icmp ult i64 %next, %length
-  br i1 %has_more, label %loop, label %done
-done:
-  store {LANES} %new, ptr %result, align 8
-  ret void
-}}"""
 _MOST_MULTIPLIED = 32
 _MOST_ZEROS_STORED = 32
+_MOST_UNROLLED = 24
+_DOTS = {LANES: "own", "double": "shared"}
 _ROW_BYTES = 8 * WIDTH
 _PIECE = 200
 """Nodes in one function. LLVM's time grows faster than a function's length."""
 _MOST_OPTIMISED = 25
 """More pieces than this are compiled in half the time, and run about a fifth slower."""
-# Scratch rows come from the heap, since a thread's stack may be small.
+_MOST_ON_STACK = 64
+"""Scratch rows. More come from the heap, since a thread's stack may be small."""
 _ALLOCATE, _FREE = (
     f"inttoptr (i64 {ctypes.cast(routine, ctypes.c_void_p).value} to ptr)"
     for routine in (ctypes.pythonapi.PyMem_RawMalloc, ctypes.pythonapi.PyMem_RawFree)
@@ -117,12 +103,14 @@ def compile_matrix(product: int, rows: int, size: int) -> int:
     `product` multiplies that by a direction, which it reads from `size` rows after the state.
     """
     arguments = "i64 %size, ptr %shared, ptr %values"
+    declarations, allocation = map(
+        "\n".join, (_DECLARATIONS, _allocated("%point", 2 * size + rows))
+    )
     return assemble(f"""
-        declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)
-        declare void @llvm.memcpy.p0.p0.i64(ptr, ptr, i64, i1)
+        {declarations}
         define void {ENTRY}({arguments}, ptr %state, ptr noalias %out) nounwind alignstack(64) {{
         start:
-          %point = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * (2 * size + rows)})
+          {allocation}
           %direction = getelementptr {LANES}, ptr %point, i64 {size}
           %column = getelementptr {LANES}, ptr %direction, i64 {size}
           call void @llvm.memcpy.p0.p0.i64(ptr %point, ptr %state, i64 {_ROW_BYTES * size}, i1 0)
@@ -149,7 +137,7 @@ def compile_matrix(product: int, rows: int, size: int) -> int:
           %has_columns = icmp ult i64 %next_j, {size}
           br i1 %has_columns, label %multiply, label %done
         done:
-          call void {_FREE}(ptr %point)
+          call void {_FREE}(ptr %point.whole)
           ret void
         }}""")
 
@@ -179,21 +167,72 @@ def _module(entry: list[str], bodies: list[list[str]], scratch_rows: int) -> str
         return [f"define {head} nounwind alignstack(64) {attributes} {{", *lines, "ret void", "}"]
 
     pointers = "ptr %shared, ptr %values, ptr %state, ptr noalias %out"
-    functions = [_DOT] if any("@dot(" in line for lines in bodies for line in lines) else []
+    has_loops = any("@dot." in line for lines in bodies for line in lines)
+    functions = [_dot_loop(kind) for kind in _DOTS if has_loops]
     if len(bodies) == 1 and not scratch_rows:
         entry = entry + bodies[0]
     else:
-        entry = [*entry, f"%scratch = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * scratch_rows})"]
+        is_small = scratch_rows <= _MOST_ON_STACK
+        on_stack = [f"%scratch = alloca {LANES}, i32 {scratch_rows + 1}, align 64"]
+        entry = [*(on_stack if is_small else _allocated("%scratch", scratch_rows)), *entry]
         for index, lines in enumerate(bodies):
             piece = f"void @piece{index}({pointers}, ptr noalias %scratch)"
             functions += function(
                 f"internal {piece}", lines, "noinline optnone" * (len(bodies) > _MOST_OPTIMISED)
             )
             entry.append(f"call {piece}")
-        entry.append(f"call void {_FREE}(ptr %scratch)")
+        entry += [] if is_small else [f"call void {_FREE}(ptr %scratch.whole)"]
     return "\n".join(
         [*_DECLARATIONS, *functions, *function(f"void {ENTRY}(i64 %size, {pointers})", entry)]
     )
+
+
+def _allocated(name: str, rows: int) -> list[str]:
+    """Rows that do not straddle cache lines. `name.whole` is to be freed."""
+    return [
+        f"{name}.whole = call ptr {_ALLOCATE}(i64 {_ROW_BYTES * rows + 64})",
+        f"{name}.inside = getelementptr i8, ptr {name}.whole, i64 63",
+        f"{name} = call ptr @llvm.ptrmask.p0.i64(ptr {name}.inside, i64 -64)",
+    ]
+
+
+def _multiply_add(name: str, total: str, factor: str, other: str, kind: str, k: str) -> list[str]:
+    """The last line gives `name`: the total plus the factor times the entry k of `other`."""
+    loads = [
+        f"{name}.q = getelementptr {kind}, ptr {other}, i64 {k}",
+        f"{name}.{'b' if kind == LANES else 'x'} = load {kind}, ptr {name}.q, align 8",
+    ]
+    spread = [
+        f"{name}.y = insertelement {LANES} poison, double {name}.x, i64 0",
+        f"{name}.b = shufflevector {LANES} {name}.y, {LANES} poison, {_FIRST_LANE}",
+    ]
+    return [
+        *loads,
+        *(spread if kind != LANES else ()),
+        f"{name}.c = fmul contract {LANES} {factor}, {name}.b",
+        f"{name} = fadd contract {LANES} {total}, {name}.c",
+    ]
+
+
+def _dot_loop(kind: str) -> str:
+    step = "\n".join(_multiply_add("%new", "%sum", "%factor", "%other", kind, "%k"))
+    return f"""
+        define internal void @dot.{_DOTS[kind]}(ptr %one, ptr %other, i64 %length, ptr %result) {{
+        start:
+          br label %loop
+        loop:
+          %k = phi i64 [0, %start], [%next, %loop]
+          %sum = phi {LANES} [zeroinitializer, %start], [%new, %loop]
+          %row = getelementptr {LANES}, ptr %one, i64 %k
+          %factor = load {LANES}, ptr %row, align 8
+          {step}
+          %next = add i64 %k, 1
+          %has_more = icmp ult i64 %next, %length
+          br i1 %has_more, label %loop, label %done
+        done:
+          store {LANES} %new, ptr %result, align 8
+          ret void
+        }}"""
 
 
 def number(value: float) -> str:
@@ -238,14 +277,29 @@ class _Body:
         return self.registers[node]
 
     def _dot(self, node: Expr) -> str:
-        *firsts, length = node.label
-        sources = (self.sources[arg] for arg in node.args)
-        one, other = (
-            self.add(f"getelementptr {LANES}, ptr {pointer}, i64 {row + first}")
-            for (pointer, row), first in zip(sources, firsts, strict=True)
+        """A matrix that all runs share is among the tables, and takes far less of the cache."""
+        (vector, matrix), (first, place, length) = node.args, node.label
+        one = self.add(
+            f"getelementptr {LANES}, ptr %scratch, i64 {self.sources[vector][1] + first}"
         )
-        self.lines.append(f"call void @dot(ptr {one}, ptr {other}, i64 {length}, ptr %arguments)")
-        return self.load("%arguments", 0)
+        if matrix in self.sources:
+            kind, pointer, place = LANES, "%values", place + self.sources[matrix][1]
+        else:
+            entry = 2 * self.tables.index(matrix.label)
+            start = self.add(f"getelementptr double, ptr %shared, i64 {entry}")
+            start = self.add(f"fptosi double {self.add(f'load double, ptr {start}')} to i64")
+            kind, pointer = "double", self.add(f"getelementptr double, ptr %shared, i64 {start}")
+        other = self.add(f"getelementptr {kind}, ptr {pointer}, i64 {place}")
+        if len(vector.args) > _MOST_UNROLLED:
+            arguments = f"ptr {one}, ptr {other}, i64 {length}, ptr %arguments"
+            self.lines.append(f"call void @dot.{_DOTS[kind]}({arguments})")
+            return self.load("%arguments", 0)
+        total = number(0)
+        for k in range(length):
+            factor = self.registers.get(vector.args[first + k]) or self.load(one, k)
+            self.lines += _multiply_add(f"%r{len(self.lines)}", total, factor, other, kind, str(k))
+            total = self.lines[-1].split()[0]
+        return total
 
     def _select(self, comparison: str, a: str, b: str, chosen: str, otherwise: str) -> str:
         mask = self.add(f"fcmp {comparison} {LANES} {a}, {b}")

@@ -18,7 +18,7 @@ from popvar.language.system import Process, Pulse, System, start_of
 from popvar.language.traits import CARRIED, Trait
 
 TRACE = 1e-250
-"""Of the initial law, mixed into a carrier so that it has shares when it is absent."""
+"""Added to a carrier, so that a rate per head has its limit when the carrier is absent."""
 RESET = 1e4
 """The rate at which an absent carrier's mean returns to the start, where newcomers draw."""
 
@@ -88,10 +88,8 @@ class Population:
             elif len(states) == 1 and (each := per_head(term, states[0])):
                 result += self.summed(each, states)
             else:
-                sizes = zip(*(map(symbol, self.classes(state)) for state in states), strict=True)
-                pairs = zip(sizes, self.weights, strict=True)
-                cases = self.cases(total(own) + TRACE * weight for own, weight in pairs)
-                result += summed(term, cases) / (everyone + TRACE)
+                initial = summed(term, self.cases(self.weights))
+                result += apply("if", everyone, self.summed(term, states) / everyone, initial)
         return result
 
     def shared_out(self, expression: Expr, state: str) -> list[Expr]:

@@ -18,7 +18,7 @@ def assert_drawn(*names):
 def test_the_readme_prints_and_draws_what_it_shows():
     Path("configs").symlink_to(ROOT / "configs")
     follow("README.md")
-    shown = [path.name for path in (ROOT / "docs/images").iterdir()]
+    shown = re.findall(r"docs/images/([\w.-]+)", (ROOT / "README.md").read_text(encoding="utf-8"))
     assert shown
     assert_drawn(*shown)
 
@@ -33,6 +33,11 @@ def test_the_tutorial_prints_what_it_shows():
 def test_the_typed_model_prints_what_its_page_shows():
     follow("docs/guides/typed-models.md")
     assert_drawn("results/mine.png")
+
+
+def test_the_page_on_variability_prints_and_draws_what_it_shows():
+    follow("docs/guides/variability.md")
+    assert_drawn("inheritance.png")
 
 
 def test_the_worked_model_runs_in_a_copy_of_the_package(tmp_path):

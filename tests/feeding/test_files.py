@@ -105,6 +105,7 @@ def test_flags_name_columns_and_labels_stay_text():
 def test_the_examples_run_and_say_that_they_are_synthetic():
     done = cli("feeding", "variability", "example")
     assert "synthetic" in done.stderr and "steady: try cv: 0.37" in done.stderr
+    assert "vary: {a: {in: P, cv: 0.32}}" in done.stderr
     done = cli("feeding", "response", "example", "--format", "jsonl")
     assert "synthetic" in done.stderr and "within 0.2 of 1" in done.stderr
     euler, lagrange, _ = map(json.loads, done.stdout.splitlines())

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.stats import lognorm, norm, truncnorm
 
 import popvar
+from tests.language import vary_twin
 from tests.language.support import flow, run, steps
 from tests.support import compute, compute_experiment
 
@@ -232,3 +233,17 @@ def test_the_papers_models_as_texts_agree_with_the_built_in_ones():
         assert_allclose(typed[predator], built_in["predator"], rtol=1e-6)
     typed, built_in = compute("karev-map-typed"), compute("karev-map", params={"steps": 60})
     assert_allclose(typed["N"], built_in["N"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_consumers_agree_with_a_fine_even_grid(seed):
+    case = vary_twin.draw_case(np.random.default_rng([1, seed]))
+    found = compute(**vary_twin.config_of(case))
+    assert_allclose(vary_twin.finals(found), vary_twin.solve(case), rtol=1e-6)
+
+
+def test_a_carrier_keeps_its_distribution_through_a_trough_too_deep_for_numbers():
+    model = flow({"N": 1}, N="(a + mean(a) + if(t < 100, -12, 8))*N") | {"parameters": {"a": 1}}
+    found = varied(model, {"in": "N", "sd": 0.01, "inheritance": "clonal"}, t_end=200, samples=3)
+    assert found["N"][1] == 0
+    assert_allclose(found["final_N"], math.exp(4), rtol=1e-6)

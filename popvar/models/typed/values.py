@@ -61,8 +61,10 @@ def _bind(system: System, block: Block) -> Binding:
         for name in block.shared
         if name not in series and is_number(block.setting(name))
     }
-    numbers |= system.supplied(block) if system.supplied else {}
     tables = {name: table_rows(_closed(rows, period)) for name, rows in series.items()}
+    for name, value in (system.supplied(block) if system.supplied else {}).items():
+        # A matrix that all the runs share is kept once.
+        (tables if value.shape[:-1] == (1,) else numbers)[name] = value
     firsts = tuple((name, float(rows[0, 0]) if period else None) for name, rows in series.items())
     system = _with_tables(system, firsts)
     names = list(map(start_of, system.states))

@@ -41,8 +41,10 @@ STATUSES = {
 """Of the analyses that are refined run by run, after their own."""
 
 VALUES = 101
-USUAL_NODES = 30
+USUAL_NODES = 20
 """Over all the sets that a run tries, to guess its cost."""
+LEAST_BLOCK = 512
+"""Each set of nodes takes some milliseconds to lay out."""
 
 
 def moment_names(system: System) -> tuple[str, ...]:
@@ -109,6 +111,7 @@ def _varied(
         drawn=shown if plain is course else plain.drawn,
         statuses=(*plain.statuses, *STATUSES[plain.name]),
         cost=lambda block: plain.cost(block) * _effort(system, block),
+        least_block=max(plain.least_block, LEAST_BLOCK * (plain.name != "attractors")),
         scratch=partial(_scratch, system, plain),
     )
 
@@ -121,7 +124,7 @@ def _effort(system: System, block: Block) -> float:
 
 def _scratch(system: System, plain: Analysis, block: Block, lengths: Mapping[str, int]) -> Floats:
     mutates = any(block.numbers(f"{name}_mutation").any() for name in system.carriers)
-    return plain.scratch(block, lengths) * _effort(system, block) + 1e6 * mutates
+    return plain.scratch(block, lengths) * _effort(system, block) + 2e5 * mutates
 
 
 def _problems(

@@ -9,6 +9,7 @@ from pydantic import WrapValidator
 
 from popvar.inputs.mistakes import Mistakes, shown, suggest
 from popvar.inputs.nodes import Node, refuse_unknown
+from popvar.inputs.table import Quantity
 from popvar.language.system import System
 from popvar.language.tokens import normal
 from popvar.models import kinds
@@ -25,19 +26,21 @@ def _types_kind() -> kinds.Kind:
     """Measured animals may share a value. The result is no `Table`, which would be a forcing."""
 
     def merged(raw: Any, parse: Callable[[Any], Any]) -> tuple[tuple[float, ...], ...]:
-        if isinstance(raw, list) and all(_is_row(row) for row in raw):
+        if isinstance(raw, list | tuple) and all(_is_row(row) for row in raw):
             weights: Counter[Any] = Counter()
             for value, weight in raw:
                 weights[value] += weight
             raw = list(weights.items())
         return tuple(map(tuple, parse(raw)))
 
-    table = kinds.table(shortest=1, value=kinds.number(), weight=kinds.number(0))
+    values = kinds.measured(kinds.number(), Quantity(may_repeat=True))
+    table = kinds.table(shortest=1, value=values, weight=kinds.number(0))
     return replace(table, annotation=Annotated[table.annotation, WrapValidator(merged)])
 
 
 def _is_row(row: Any) -> bool:
-    return isinstance(row, list) and len(row) == 2 and all(map(kinds.is_number, row)) and row[1] > 0
+    is_pair = isinstance(row, list | tuple) and len(row) == 2
+    return is_pair and all(map(kinds.is_number, row)) and row[1] >= 0
 
 
 # fmt: off

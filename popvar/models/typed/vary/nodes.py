@@ -119,8 +119,8 @@ class Spread:
 
     def span(self, margin: float) -> tuple[Floats, Floats]:
         """Of the mutants' nodes. Where the range leaves it open, it widens as they are refined."""
-        law, ends = self.law, self.at_score(np.array([[-5.0, 5.0]]))
-        beyond = (10 * self.mutation + np.diff(ends) / 10) * margin
+        law, ends = self.law, self.at_score(np.array([[-1, 1]]) * min(5 + margin, FARTHEST))
+        beyond = 10 * self.mutation * margin
         low, high = ends[:, :1] - beyond, ends[:, 1:] + beyond
         if self.block.setting(f"{self.name}_range") is not None:
             return law.low, law.high

@@ -204,7 +204,8 @@ def _columns(
     means = {}
     for plan, trait in zip(plans, traits, strict=True):
         spread, like = Spread(system, plan.name, block).distinct()
-        columns |= {name: x[like] for name, x in spread.columns(plan, trait).items()}
+        own = spread.columns(plan, trait).items()
+        columns |= {name: x if x.shape[:-1] == (1,) else x[like] for name, x in own}
         means[plan.name] = spread.law.mean[like, 0]
     [(_, binding)] = bindings(plain, replace(block, columns={**block.columns, **means}))
     return columns | means | dict(zip(map(start_of, plain.states), binding.starts.T, strict=True))
