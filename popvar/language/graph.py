@@ -20,6 +20,7 @@ so the rounding is the user's own. No function here recurses, since a long sum i
 import math
 import threading
 from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -218,12 +219,20 @@ def substitute(roots: Iterable[Expr], values: Mapping[str, Expr]) -> tuple[Expr,
     """Replace names, all at once."""
     roots = tuple(roots)
     new = {symbol(name): value for name, value in values.items()}
-    for node in walk(roots, new):
-        if node.symbols.isdisjoint(values):
-            new[node] = node
-        else:
-            new[node] = apply(node.op, *(new[arg] for arg in node.args), label=node.label)
-    return tuple(new[root] for root in roots)
+    for node in walk(roots, _Without(frozenset(values))):
+        if node.args:
+            new[node] = apply(node.op, *(new.get(arg, arg) for arg in node.args), label=node.label)
+    return tuple(new.get(root, root) for root in roots)
+
+
+@dataclass(frozen=True)
+class _Without:
+    """Holds every node that uses none of the names."""
+
+    names: frozenset[str]
+
+    def __contains__(self, node: object) -> bool:
+        return isinstance(node, Expr) and self.names.isdisjoint(node.symbols)
 
 
 def total(terms: Iterable[Expr]) -> Expr:

@@ -119,7 +119,7 @@ class Spread:
 
     def span(self, margin: float) -> tuple[Floats, Floats]:
         """Of the mutants' nodes. Where the range leaves it open, it widens as they are refined."""
-        law, ends = self.law, self.at_score(np.array([[-1, 1]]) * min(5 + margin, FARTHEST))
+        law, ends = self.law, self.at_score(np.array([[-1, 1]]) * min(5.5 + margin / 2, FARTHEST))
         beyond = 10 * self.mutation * margin
         low, high = ends[:, :1] - beyond, ends[:, 1:] + beyond
         if self.block.setting(f"{self.name}_range") is not None:
@@ -185,6 +185,7 @@ class Spread:
         if plan.mutants:
             values, lengths = self.mutant_rule(plan)
             weights = 0 * lengths if plan.order else lengths * self.law.density(values)
+            weights *= weights > LEAST_WEIGHT
             parts.append((values, weights / (weights.sum(axis=1, keepdims=True) + 1e-300)))
         return np.hstack([x for x, _ in parts]), np.hstack([w for _, w in parts])
 
