@@ -221,6 +221,12 @@ def test_clones_end_at_the_boundary_or_are_said_to_form_a_continuum():
     assert varied(peaked, line, "regime")["status"] == "clonal_continuum"
 
 
+def test_an_absent_carrier_is_not_called_stable_while_its_tail_may_invade():
+    model = flow({"N": 1}, N="N*(a - 2 - N)") | {"parameters": {"a": 1}}
+    found = varied(model, {"in": "N", "sd": 0.1, "inheritance": "clonal"}, "equilibrium")
+    assert found["status"] == "clonal_continuum"
+
+
 def test_the_papers_models_as_texts_agree_with_the_built_in_ones():
     course = {"t_end": 50, "samples": 11}
     for name, params, predator in (

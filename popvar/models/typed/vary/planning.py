@@ -211,9 +211,7 @@ def _columns(
     return columns | means | dict(zip(map(start_of, plain.states), binding.starts.T, strict=True))
 
 
-def has_rivals(starts: Sequence[Start]) -> bool:
-    """Whether there is a continuum of clones that do not mutate."""
-    return any(
-        start.plan.inheritance == "clonal" and not start.plan.mutants and not start.is_exact
-        for start in starts
-    )
+def rivals(starts: Sequence[Start]) -> list[str]:
+    """The traits that are a continuum of clones which do not mutate."""
+    plans = (start.plan for start in starts if not start.is_exact)
+    return [plan.name for plan in plans if plan.inheritance == "clonal" and not plan.mutants]

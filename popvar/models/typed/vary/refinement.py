@@ -14,7 +14,7 @@ from popvar.models.typed.vary.agreement import TOLERANCE, Comparison, Found
 from popvar.models.typed.vary.analyses import CLONES, SPECTRUM_EDGE, UNRESOLVED, value_axis
 from popvar.models.typed.vary.density import classes_by_node, density
 from popvar.models.typed.vary.laws import law_of
-from popvar.models.typed.vary.planning import Plans, Start, has_rivals, ladder, starts_of, system_on
+from popvar.models.typed.vary.planning import Plans, Start, ladder, rivals, starts_of, system_on
 from popvar.numerics.arrays import Floats, Ints, Mask
 
 NUDGE = 1e-8
@@ -23,11 +23,13 @@ NUDGE = 1e-8
 def refined(system: System, plain: Analysis, course: Analysis, block: Block, out: Outputs) -> None:
     """`plain` is the analysis to run on the nodes, and `course` is `simulate`."""
     for rows, starts in starts_of(system, block, plain is not course):
-        _Runs(system, plain, course, starts, block.take(rows), out.take(rows)).resolve()
+        Runs(system, plain, course, starts, block.take(rows), out.take(rows)).resolve()
 
 
 @dataclass(frozen=True)
-class _Runs:
+class Runs:
+    """Runs that start on the same nodes."""
+
     system: System
     plain: Analysis
     course: Analysis
@@ -35,8 +37,13 @@ class _Runs:
     block: Block
     out: Outputs
 
-    def take(self, rows: Ints) -> "_Runs":
+    def take(self, rows: Ints) -> "Runs":
         return replace(self, block=self.block.take(rows), out=self.out.take(rows))
+
+    def unrecorded(self, plain: Analysis, block: Block) -> "Runs":
+        """Other runs on the same nodes, only to judge those."""
+        nothing = Outputs({"status": np.zeros(block.size)}, {}, slice(None))
+        return replace(self, plain=plain, block=block, out=nothing)
 
     def resolve(self) -> None:
         rungs = ladder(self.system, self.starts, self.plain is not self.course)
@@ -52,7 +59,7 @@ class _Runs:
         errors = np.full(self.block.size, 0 if is_chosen else np.inf)
         while True:
             fine = runs.run(plans)
-            comparison = runs._compared(coarse, fine)
+            comparison = runs.compared(coarse, fine)
             agree = runs.judge(comparison, before, plans, errors)
             agree &= not any(start.is_too_coarse for start in self.starts)
             if is_chosen:
@@ -114,7 +121,7 @@ class _Runs:
             starts[rows] = binding.starts
         return starts
 
-    def _compared(self, coarse: Found, fine: Found) -> Comparison:
+    def compared(self, coarse: Found, fine: Found) -> Comparison:
         sizes = abs(self._starts)
         least = np.min(sizes, axis=1, where=sizes > 0, initial=1.0)
         scales = dict.fromkeys(self.system.outputs, least)
@@ -129,35 +136,45 @@ class _Runs:
 
     def judge(self, comparison: Comparison, before: Plans, plans: Plans, errors: Floats) -> Mask:
         """Also notes in the finer results what the comparison has shown, and updates `errors`."""
-        fine = comparison.fine
-        if self.plain is self.course:
-            # While the differences fall fast, it is not chaos that makes them.
-            earlier, errors[:] = errors.copy(), comparison.final_excess()
-            return self._judge_courses(comparison, plans, errors >= earlier / 5)
         if self.plain.name == "equilibrium":
-            agree, is_edge = comparison.equilibria(self.system.is_map)
-            fine["status"][is_edge & (fine["status"] == 0)] = self._code(SPECTRUM_EDGE)
-            if has_rivals(self.starts):
-                means = [fine[f"eq_mean_{name}"] for name in self.system.carriers]
-                present = ~np.isnan(means).all(axis=0)
-                fine["status"][present], fine["equilibria"][present] = self._code(CLONES), np.inf
-            return agree
-        first_regime = int(self.plain.name == "attractors")
+            return self._judge_equilibria(comparison)
+        if self.plain is not self.course:
+            return self._judge_fates(comparison, before, plans)
+        # While the differences fall fast, it is not chaos that makes them.
+        earlier, errors[:] = errors.copy(), comparison.final_excess()
+        return self._judge_courses(comparison, plans, errors >= earlier / 5)
+
+    def _lack_clones(self, found: Found, pattern: str) -> Mask:
+        """Where rival clones are absent. If the fittest node still changes, one may yet invade."""
+        means = [found[pattern.format(name)] for name in rivals(self.starts)]
+        return np.asarray(np.isnan(means).any(axis=0))
+
+    def _judge_equilibria(self, comparison: Comparison) -> Mask:
+        fine, (agree, is_edge) = comparison.fine, comparison.equilibria(self.system.is_map)
+        fine["status"][is_edge & (fine["status"] == 0)] = self._code(SPECTRUM_EDGE)
+        if rivals(self.starts):
+            absent = self._lack_clones(fine, "eq_mean_{}")
+            fine["status"][~absent], fine["equilibria"][~absent] = self._code(CLONES), np.inf
+            agree &= ~(absent & is_edge)
+        return agree
+
+    def _judge_fates(self, comparison: Comparison, before: Plans, plans: Plans) -> Mask:
+        fine, first_regime = comparison.fine, int(self.plain.name == "attractors")
         agree, is_irregular = comparison.fates(first_regime)
         if "lyapunov" in fine:
             exponent = fine["lyapunov"]
             is_edge = comparison.differs("lyapunov", abs(exponent), 1e-3 * abs(exponent) + 1e-6)
-            exponent[is_edge & (exponent < 0) & ~is_irregular] = np.nan
-        if is_irregular.any():
-            # Their statistics are too rough to check the nodes, which a simulation does instead.
-            rows = np.flatnonzero(is_irregular)
-            nothing = Outputs({"status": np.zeros(len(rows))}, {}, slice(None))
-            runs = replace(self, plain=self.course, block=self.block.take(rows), out=nothing)
-            courses = runs._compared(runs.run(before), runs.run(plans))
-            agree[rows] = runs._judge_courses(courses, plans, is_irregular[rows])
-        if has_rivals(self.starts):
+            is_edge &= (exponent < 0) & ~is_irregular
+            exponent[is_edge] = np.nan
+            agree &= ~(is_edge & self._lack_clones(fine, "mean_{}_mean"))
+        if rivals(self.starts):
             is_undecided = fine["regime"] == first_regime + REGIMES.index("undecided")
             agree &= ~is_undecided.reshape(len(agree), -1).any(axis=1)
+        if (rows := np.flatnonzero(is_irregular & agree)).size:
+            # Their statistics are too rough to check the nodes, which a simulation does instead.
+            runs = self.unrecorded(self.course, self.block.take(rows))
+            courses = runs.compared(runs.run(before), runs.run(plans))
+            agree[rows] = runs._judge_courses(courses, plans, is_irregular[rows])
         return agree
 
     def _judge_courses(self, comparison: Comparison, plans: Plans, may_nudge: Mask) -> Mask:
@@ -167,7 +184,7 @@ class _Runs:
             starts = (runs._starts * (1 + NUDGE * np.sqrt(np.arange(len(runs._starts.T)) + 1))).T
             nudges = dict(zip(map(start_of, self.system.states), starts, strict=True))
             block = replace(runs.block, columns={**runs.block.columns, **nudges})
-            own = runs._compared(_rows(comparison.coarse, doubted), _rows(comparison.fine, doubted))
+            own = runs.compared(_rows(comparison.coarse, doubted), _rows(comparison.fine, doubted))
             agree[rows] = own.courses(runs.run(plans, block))
         return agree
 
@@ -193,7 +210,7 @@ class _Runs:
             self._keep(plans, {key: np.where(agreed, x, np.nan) for key, x in series.items()}, kept)
 
     def _give_up(self) -> None:
-        is_continuum = self.plain is not self.course and has_rivals(self.starts)
+        is_continuum = self.plain is not self.course and bool(rivals(self.starts))
         self.out["status"] = self._code(CLONES if is_continuum else UNRESOLVED)
         if is_continuum:
             self.out["equilibria"] = np.inf
