@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import popvar
-from popvar.engine.compute import compute_runs
+from popvar.experiment.compute import compute_runs
 
 ROOT = Path(__file__).parents[1]
 POPVAR = str(Path(sys.executable).with_name("popvar"))

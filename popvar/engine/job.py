@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popvar.engine.compute import compute_runs
+from popvar.experiment.compute import compute_runs
 from popvar.experiment.experiment import Experiment
 from popvar.experiment.shard import Shard
 from popvar.numerics.arrays import Array, Floats, Ints

@@ -8,7 +8,7 @@ from benchmarks.timing import best_times, report
 from scipy.integrate import solve_ivp
 
 import popvar
-from popvar.engine.compute import compute_runs
+from popvar.experiment.compute import compute_runs
 from popvar.models.morozov_column import MODEL
 from popvar.models.morozov_column.mesh import CURVATURE, INTEGRAL, PLACE, SLOPE, VECTORS, mesh_of
 from popvar.numerics.arrays import Array, Floats

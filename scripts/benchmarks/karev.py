@@ -11,7 +11,7 @@ from benchmarks.timing import best_times, report, run_popvar
 from benchmarks.workloads import Workload
 
 import popvar
-from popvar.engine.compute import compute_runs
+from popvar.experiment.compute import compute_runs
 from popvar.models.karev_map import homogeneous
 from popvar.numerics.arrays import Array, Floats
 
