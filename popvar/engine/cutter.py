@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popvar.engine.job import Job
+from popvar.models.contract import LANES
 
 # Long enough to hide a block's overhead; short enough that a kill loses little.
 BLOCK_SECONDS = 0.4
@@ -39,7 +40,9 @@ class Cutter:
         costs = np.cumsum(self._job.costs(gap[: self._most_runs]))
         least, most = np.searchsorted(costs, [self._budget / 8, self._budget], side="right")
         # Blocks shrink towards the end, so that the workers finish together.
-        most = max(most, min(self._job.experiment.analysis.least_block, self._most_runs))
+        worthwhile = self._job.experiment.analysis.least_block
+        most -= most % LANES if worthwhile >= LANES else 0
+        most = max(most, min(worthwhile, self._most_runs))
         length = int(max(1, least, min(most, -(-self._remaining // workers))))
         if gap[length:]:
             self._missing.appendleft(gap[length:])

@@ -16,6 +16,9 @@ from popvar.models.kinds import Kind, Value
 from popvar.models.window import Trace, Window
 from popvar.numerics.arrays import Floats
 
+LANES = 16
+"""Runs that kernels follow side by side, so that a block with fewer takes as long."""
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -102,6 +105,8 @@ class Analysis:
     """The series that a figure of a few runs shows; or what a diagram of branches does."""
     phase_plane: tuple[str, ...] = ()
     """Two of those, to draw against each other too."""
+    deterministic: str = ""
+    """The analysis whose series a figure draws beside this one's random ones."""
     statuses: tuple[Status, ...] = ()
     """Their codes count from 1."""
     cost: Callable[[Block], Floats] = field(default=lambda block: np.ones(block.size))

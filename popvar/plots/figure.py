@@ -21,6 +21,7 @@ from popvar.plots import scales
 from popvar.plots.arrangement import FEW, Arrangement, arrange
 from popvar.plots.branches import branch_figure, draw_branches, visible
 from popvar.plots.cube import Cube
+from popvar.plots.ensembles import Ensembles
 from popvar.plots.labels import Labels
 from popvar.plots.lines import Lines
 from popvar.plots.maps import Maps
@@ -114,12 +115,13 @@ def draw(result: Result, choices: PlotChoices, curves: Source | None, notes: lis
         notes.append("outputs with different units share an axis")
     sheet, groups = _lay_out(cube, plan, labels, choices)
     maps = Maps(cube, plan, marker, sheet, notes) if plan.up else None
+    lines = Lines(cube, replace(plan, up=None), marker, Ensembles(cube, notes))
     legend: dict[str, Artist] = {}
     mapped = [name for (name, *_) in plan.groups if plan.up and result.categories(name)]
     for index, panels in enumerate(groups):
         # Series beside a distribution through time stay lines.
         is_map = plan.up in result.dims(plan.groups[index][0])
-        painter = maps if maps and is_map else Lines(cube, replace(plan, up=None), marker)
+        painter = maps if maps and is_map else lines
         prefix = f"{labels.quantity(plan.groups[index][0])}: " if mapped[1:] else ""
         legend |= {prefix + text: entry for text, entry in painter.draw(panels, index).items()}
     if curves:

@@ -15,7 +15,9 @@ from popvar.numerics.arrays import Array, Floats
 from popvar.plots import scales
 from popvar.plots.arrangement import FEW, Arrangement
 from popvar.plots.cube import Cube
+from popvar.plots.ensembles import Ensembles
 from popvar.plots.style import DASHES, GREY, LINE_COLOURS, LINE_COLOURS_FOR_NAMES, MARKERS
+from popvar.results.tables.replicates import CONFIDENCE, is_share, wilson_interval
 from popvar.results.tables.rows import mean_and_sd
 
 MOST_SEPARATE_REPLICATES = 5
@@ -30,6 +32,7 @@ class Lines:
     cube: Cube
     plan: Arrangement
     marker: scales.AxisMarker
+    ensembles: Ensembles
 
     def draw(self, panels: list[tuple[Any, Mapping[str, int]]], index: int) -> dict[str, Artist]:
         """A group of outputs on each panel, at its levels. Returns the entries for the legend."""
@@ -49,6 +52,9 @@ class Lines:
                 ys.append(self._placed(name, at, codes))
                 look = self._look(rank, kind if names[1:] else None)
                 shift = (kind * len(self._hues()) + rank + 0.5) / (len(names) * len(self._hues()))
+                if self.ensembles.suits(self.plan.along) and not against:
+                    self.ensembles.draw(panel, self._places, ys[-1], look["color"], name, at)
+                    continue
                 has_spread |= self._draw_line(
                     panel, xs[-1], ys[-1], look, 0.5 * shift - 0.25, index
                 )
@@ -61,8 +67,14 @@ class Lines:
         for panel, _ in panels:
             marker.limit(panel, upward, names)
             marker.limit(panel, across, list(filter(None, [against or self.plan.along])))
-        spread = {"mean ± SD": Patch(color=GREY, alpha=0.6, linewidth=0)} if has_spread else {}
-        return self._legend(names) | spread
+        meaning = (
+            f"{CONFIDENCE:.0%} interval of a share" if self._are_shares(index) else "mean ± SD"
+        )
+        spread = {meaning: Patch(color=GREY, alpha=0.6, linewidth=0)} if has_spread else {}
+        return self._legend(names) | spread | self.ensembles.legend
+
+    def _are_shares(self, index: int) -> bool:
+        return all(is_share(self.cube.result, name) for name in self.plan.groups[index])
 
     def _legend(self, names: Sequence[str]) -> dict[str, Artist]:
         labels, hue = self.marker.labels, self.plan.hue
@@ -153,14 +165,17 @@ class Lines:
             look["linewidth"] = 0.7 if is_dense else 1.3
             panel.plot(*((y, x) if is_profile else (x, y)), **look)
             return False
-        (mean, sd, _), x = mean_and_sd(y), x[:, 0]
+        (mean, sd, count), x = mean_and_sd(y), x[:, 0]
+        low, high = (
+            wilson_interval(mean, count) if self._are_shares(index) else (mean - sd, mean + sd)
+        )
         if self._is_named:
-            panel.errorbar(x, mean, sd, **look)
+            panel.errorbar(x, mean, (mean - low, high - mean), **look)
         else:
             panel.plot(*((mean, x) if is_profile else (x, mean)), **look)
             fill = panel.fill_betweenx if is_profile else panel.fill_between
-            fill(x, mean - sd, mean + sd, color=look["color"], alpha=0.25, linewidth=0)
-        return bool((sd > 0).any())
+            fill(x, low, high, color=look["color"], alpha=0.25, linewidth=0)
+        return bool((high > low).any())
 
     def _leaps(self, y: Floats, is_plane: bool) -> bool:
         """Whether it moves in whole steps that lines would blot out, or give a path between."""

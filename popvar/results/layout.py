@@ -136,6 +136,8 @@ def layout_of(experiment: Experiment) -> Layout:
     if grid.sample:
         names = " ".join(param.name for param in grid.sample.params)
         attributes |= {"design": grid.sample.design, "sampled": names}
+    if analysis.deterministic:
+        attributes["deterministic"] = analysis.deterministic
     return Layout(tuple(run_axes), variables, attributes)
 
 
