@@ -342,6 +342,8 @@ class _Body:
                 return a
             case "if":
                 return self._select("one", a, zero, b, self._select("oeq", a, zero, c, nan))
+            case "if_negative":
+                return self._select("olt", a, zero, b, c)
             case "vanishing":
                 finite = self._select(
                     "olt", self._intrinsic("abs", b), number(float("inf")), b, zero

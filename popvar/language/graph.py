@@ -7,6 +7,7 @@ so the rounding is the user's own. No function here recurses, since a long sum i
     add sub mul div pow neg min max abs floor, and the smooth functions of ARITHMETIC
     lt le eq           1 or 0; NaN if an argument is
     if                 (test, a, b): a unless the test is 0; NaN if the test is
+    if_negative        (x, a, b): a if x is below 0, and else b; cheaper, since it lets NaN pass
     mean               the average over individuals
     table              (time): linear between the rows of the table `label`
     row                (time): a column of a table's row in force; `label` is (table, column)
@@ -62,6 +63,7 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "le": _test(np.less_equal),
     "eq": _test(np.equal),
     "if": lambda test, a, b: np.where(np.isnan(test), np.nan, np.where(test != 0, a, b)),
+    "if_negative": lambda x, a, b: np.where(x < 0, a, b),
     "mean": lambda x: x,
     "vanishing": lambda x, rate: np.where((x == 0) & ~np.isfinite(rate), 0.0, rate),
 }
@@ -184,7 +186,7 @@ def _simpler(op: str, a: Expr, b: Expr = ZERO, c: Expr = ZERO, *_: Expr) -> Expr
             return a.args[0]
         case "dot" if all(arg is ZERO for arg in a.args):
             return ZERO
-        case "if" if b is c:
+        case "if" | "if_negative" if b is c:
             return b
         case "if" if a.op == "constant" and not math.isnan(a.label):
             return b if a.label else c

@@ -19,6 +19,7 @@ BENCHMARKS = (
     "scaling",
     "tables",
     "typed",
+    "stochastic",
     "typed_regime",
     "varied",
     "stiff",

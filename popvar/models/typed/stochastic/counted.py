@@ -1,12 +1,13 @@
 """Runs whose individuals are alike, so that a count says all about a state."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
 from popvar.language.equations import jumps
-from popvar.language.graph import ZERO, Expr, apply, total
+from popvar.language.graph import ZERO, Expr, apply, symbol, total
 from popvar.language.program import PULSE, Program
 from popvar.language.system import System
 from popvar.models.block import Outputs
@@ -21,74 +22,86 @@ from popvar.models.typed.values import Binding
 from popvar.numerics.arrays import Floats, Ints, Seeds
 from popvar.numerics.simd.lanes import new_rows
 
-
-@dataclass(frozen=True)
-class _Compiled:
-    program: Program
-    functions: Ints
-    changes: Ints
-    firsts: Ints
+PICK, COIN = symbol("pick, a uniform number"), symbol("coin, a uniform number")
 
 
-def follow_counted(binding: Binding, seeds: Seeds, times: Floats, out: Outputs) -> None:
-    system = binding.system
-    compiled = _compile(system, tuple(binding.numbers), tuple(binding.tables))
-    states, processes = len(system.states), len(system.processes)
+def follow_counted(binding: Binding, seeds: Seeds, times: Floats, out: Outputs) -> Floats:
+    """Returns the densities with which the runs ended."""
+    system, ends = binding.system, np.empty(binding.starts.shape)
+    program, functions, draws = _compile(system, tuple(binding.numbers), tuple(binding.tables))
+    states = len(system.states)
     for rows, runs, stops in rules.scheduled(binding, seeds, _typed_rules(system)):
         part, own = binding.take(rows), out.take(rows)
         size = part.numbers[SIZE.label][:, None]
         counts, last_present = part.starts * size, np.zeros((len(rows), states))
         samples = np.full((len(rows), len(times), states), np.nan)
-        shared, parameters = compiled.program.packed(part.values, len(rows))
-        work = new_rows(rows_needed(states, parameters.shape[1], processes, len(compiled.changes)))
-        model = compiled.functions, processes, compiled.changes, compiled.firsts
-        follow_counts(
-            *model, shared, parameters, stops, runs, times, counts, last_present, samples, work
-        )
+        shared, parameters = program.packed(part.values, len(rows))
+        inputs = functions, draws, shared, parameters, stops, runs, times
+        work = new_rows(rows_needed(states, parameters.shape[1]))
+        follow_counts(*inputs, counts, last_present, samples, work)
         report_ends(own, system.states, runs, counts, last_present)
         samples /= size[..., None]
-        finals = np.where(runs["status"][:, None] == 0, counts / size, np.nan)
+        ends[rows] = counts / size
+        finals = np.where(runs["status"][:, None] == 0, ends[rows], np.nan)
         batch = Batch(part, np.zeros(states, bool), 0.0)
         report_values(system.states, batch, times, samples, finals, own)
-
-
-def _changes(system: System) -> list[tuple[int, int, Expr]]:
-    """State, process and change, in that order."""
-    places = {state: index for index, state in enumerate(system.states)}
-    found = (
-        (places[state], index, change)
-        for index, process in enumerate(system.processes)
-        for state, change in process.changes.items()
-        if change is not ZERO
-    )
-    return sorted(found, key=lambda entry: entry[:2])
+    return ends
 
 
 @lru_cache(maxsize=32)
 def _typed_rules(system: System) -> tuple[Expr, ...]:
-    rates = map(rules.firing_rate, system.processes)
-    return (*rates, *(change for _, _, change in _changes(system)))
+    """The rates, and then every process's changes."""
+    changes = (change for process in system.processes for change in process.changes.values())
+    return (*map(rules.firing_rate, system.processes), *changes)
 
 
 @lru_cache(maxsize=32)
-def _compile(system: System, parameters: tuple[str, ...], tables: tuple[str, ...]) -> _Compiled:
-    states, entries = system.states, _changes(system)
+def _compile(
+    system: System, parameters: tuple[str, ...], tables: tuple[str, ...]
+) -> tuple[Program, Ints, int]:
+    """Also the addresses of the kernel's functions, and the random numbers that a step takes."""
+    states, processes = system.states, len(system.processes)
     roots = rules.between_stops(_typed_rules(system), states)
-    bounds = enclosures(roots[: len(system.processes)], {NOW: (NOW, HORIZON)})
+    rates, is_timed = roots[:processes], any(NOW.label in root.symbols for root in roots)
+    step = _step(system, rates, roots[processes:], is_timed)
+    bounds = enclosures(rates, {NOW: (NOW, HORIZON)})
     ceiling = total(apply("max", most, ZERO) for _, most in bounds)
-    variables = (NOW, HORIZON, *map(rules.count_of, states))
-    program = Program(
-        tuple(variable.label for variable in variables), (*roots, ceiling), parameters, tables, True
-    )
+    variables = (NOW, HORIZON, PICK, COIN, *map(rules.count_of, states))
+    program = Program(tuple(x.label for x in variables), (*step, ceiling), parameters, tables, True)
     after = rules.in_counts([SIZE * value for value in jumps(system, PULSE)], states)
     functions = [
-        program.function(roots),
-        program.function([ceiling]) if any(NOW.label in root.symbols for root in roots) else 0,
+        program.function(step),
+        program.function([ceiling]) if is_timed else 0,
         program.function(after) if system.pulses else 0,
         program.modes(),
     ]
-    changes = [(process, rules.may_be_fractional(change)) for _, process, change in entries]
-    firsts = np.searchsorted([state for state, _, _ in entries], np.arange(len(states) + 1))
-    return _Compiled(
-        program, np.array(functions), np.array(changes, dtype=np.int64).reshape(-1, 2), firsts
-    )
+    return program, np.array(functions), 2 + any(COIN.label in root.symbols for root in step)
+
+
+def _step(
+    system: System, rates: Sequence[Expr], changes: Sequence[Expr], is_timed: bool
+) -> list[Expr]:
+    """The sum of the rates, that of the negative ones, and the counts after one event.
+
+    That is of the process in whose stretch of the summed rates PICK lies: as a share of them, or
+    under thinning as a rate. Beyond the last stretch nothing happens.
+    """
+    sums = list(accumulate(rates))
+    target = PICK if is_timed else PICK * sums[-1]
+    by_state: dict[str, dict[int, Expr]] = {state: {} for state in system.states}
+    places = ((x, index) for index, process in enumerate(system.processes) for x in process.changes)
+    for (state, index), change in zip(places, changes, strict=True):
+        by_state[state][index] = change
+    counts, coin = [], COIN
+    for state, own in by_state.items():
+        change = ZERO
+        for index in reversed(own):
+            change = apply("if_negative", target - sums[index], own[index], change)
+            if index and index - 1 not in own:
+                change = apply("if_negative", target - sums[index - 1], ZERO, change)
+        if any(x.op != "constant" or x.label % 1 for x in own.values()):
+            # Fractions share a coin, so that `S -> (p) I + (1 - p) R` keeps the individuals.
+            whole = apply("floor", coin + change)
+            change, coin = whole, coin + change - whole
+        counts.append(rules.count_of(state) + change)
+    return [sums[-1], total(apply("if_negative", rate, rate, ZERO) for rate in rates), *counts]

@@ -9,7 +9,7 @@ import numpy as np
 from popvar.language.switches import MOST_STOPS
 from popvar.language.system import System, start_of
 from popvar.models.block import Block
-from popvar.models.contract import Analysis, Output, Problem, Status
+from popvar.models.contract import LANES, Analysis, Output, Problem, Status
 from popvar.models.typed.values import bindings
 from popvar.numerics.arrays import Floats
 
@@ -62,8 +62,11 @@ def declare_stochastic(system: System, simulate: Analysis) -> Analysis:
         outputs=(*simulate.outputs, *extinct, *times, Output("events", "", "number of events")),
         headline=(*(output.name for output in extinct), *simulate.headline),
         phase_plane=(),
+        deterministic=simulate.name,
         statuses=STATUSES,
         cost=_cost,
+        least_block=LANES,
+        is_random=lambda block: True,
         check=partial(_problems, system, simulate.check),
         unused=lambda block: [*set(simulate.unused(block)) - set(OWN_SETTINGS), *ODE_SETTINGS],
     )

@@ -65,10 +65,12 @@ def _enclose(node: Expr, *args: Enclosure) -> Enclosure:
         case "eq":
             is_sure = _le(high, last[0]) * _le(last[1], low)
             return is_sure, _le(low, last[1]) * _le(last[0], high)
-        case "if" if low is high:
-            return _either(low, args[1], last)
-        case "if":
+        case "if" | "if_negative" if low is high:
+            return apply(op, low, args[1][0], last[0]), apply(op, low, args[1][1], last[1])
+        case "if" | "if_negative":
             both = _min(args[1][0], last[0]), _max(args[1][1], last[1])
+            if op == "if_negative":
+                return _either(_lt(high, ZERO), args[1], _either(_lt(low, ZERO), both, last))
             unsure = _either(_size(args[0])[1], both, last)
             return _either(_holds_zero(args[0]), unsure, args[1])
     return _ANY
@@ -93,9 +95,12 @@ def _holds_zero(x: Enclosure) -> Expr:
 
 def _power(base: Enclosure, exponent: Enclosure) -> Enclosure:
     """On either side of 0 a power is monotonic in its base, and above 0 in its exponent."""
-    corners = _hull(*(a**b for a in base for b in exponent))
     if base[0] is base[1]:
-        return corners
+        return _hull(*(base[0] ** b for b in exponent))
+    if exponent[0] is exponent[1]:
+        is_root = exponent[0] - apply("floor", exponent[0])
+        base = apply("if", is_root, _max(base[0], ZERO), base[0]), base[1]
+    corners = _hull(*(a**b for a in base for b in exponent))
     crosses = _lt(base[0], ZERO) * _le(ZERO, base[1])
     if exponent[0] is not exponent[1]:
         return _either(_lt(base[0], ZERO), _ANY, corners)

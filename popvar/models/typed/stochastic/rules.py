@@ -42,12 +42,8 @@ def firing_rate(process: Process) -> Expr:
         taken = total(count for count, name in process.left if name == state)
         needed = apply("max", taken, -change)
         if needed.op != "constant" or needed.label > 0:
-            rate = apply("if", apply("le", needed, count_of(state)), rate, ZERO)
+            rate = apply("if_negative", count_of(state) - needed, ZERO, rate)
     return rate
-
-
-def may_be_fractional(change: Expr) -> bool:
-    return change.op != "constant" or bool(change.label % 1)
 
 
 def scheduled(

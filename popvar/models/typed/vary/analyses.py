@@ -11,6 +11,7 @@ from popvar.language.system import System
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Output, Parameter, Problem, Status
 from popvar.models.typed.declarations import MOST_DRAWN, STEP, TIME, declare_analyses
+from popvar.models.typed.stochastic.varied_declaration import with_vary
 from popvar.models.typed.vary.laws import TYPES, is_given, law_of
 from popvar.models.typed.vary.problems import unused_keys, vary_problems
 from popvar.numerics.arrays import Floats
@@ -91,6 +92,8 @@ def _varied(
         check=partial(_problems, system, parameters, plain),
         unused=lambda block: (*plain.unused(block), *unused_keys(system, block)),
     )
+    if plain.name == "stochastic":
+        return with_vary(system, analysis, [density_output(parameters[x]) for x in system.carriers])
     if plain.name not in STATUSES:
         return analysis
     over: dict[str, list[tuple[Dimension, ...]]]
@@ -131,6 +134,6 @@ def _problems(
     system: System, parameters: Mapping[str, Parameter], plain: Analysis, block: Block
 ) -> Iterator[Problem]:
     problems = list(vary_problems(system, parameters, block))
-    if plain.name not in STATUSES:
+    if plain.name not in (*STATUSES, "stochastic"):
         problems.append(Problem((), f"{plain.name} does not take `vary`"))
     yield from problems or plain.check(block)

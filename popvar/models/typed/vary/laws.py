@@ -58,7 +58,7 @@ class Law:
             ]
             return self.types[np.array(places), 0]
         above = 1 - below if above is None else above
-        uncut, mass = self._uncut(), self._mass()
+        uncut, mass = self._uncut(), self.mass()
         lower, upper = uncut.cdf(self.low) + below * mass, uncut.sf(self.high) + above * mass
         values = np.where(lower < upper, uncut.ppf(lower), uncut.isf(upper))
         return np.where(self.sd > 0, np.clip(values, self.low, self.high), self.mean)
@@ -67,9 +67,10 @@ class Law:
     def density(self, values: Floats) -> Floats:
         """Of a continuous law; NaN where it has no spread."""
         inside = (values >= self.low) & (values <= self.high)
-        return np.where(inside, self._uncut().pdf(values), 0) / self._mass()
+        return np.where(inside, self._uncut().pdf(values), 0) / self.mass()
 
-    def _mass(self) -> Floats:
+    @np.errstate(all="ignore")
+    def mass(self) -> Floats:
         """Within the range, from the tail that loses no digits."""
         uncut = self._uncut()
         below = uncut.cdf(self.low)

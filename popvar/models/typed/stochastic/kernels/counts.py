@@ -5,43 +5,42 @@ over a window of time. The window halves after a rejection and doubles after it 
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
 
+from popvar.models.typed.stochastic.kernels.jit import helper, inline
 from popvar.models.typed.stochastic.kernels.runs import (
     CUBE,
     EVENT_LIMIT,
-    INDEX_TABLE,
     INDICES,
     LEAST_WINDOW,
     MATRIX,
     NAN,
-    NEGATIVE,
-    NEGATIVE_RATE,
     OK,
     POPULATION_LIMIT,
-    ROUNDING,
     RUNS,
     SAME_TIME,
     SPARE_TRIES,
+    STRETCH,
     TRIES_PER_EVENT,
-    UNBOUNDED,
     VECTOR,
     WINDOWS,
+    amount_status,
+    are_sound,
+    rates_status,
 )
 from popvar.models.typed.stochastic.kernels.streams import exponentials, start_stream, uniforms
 from popvar.numerics.arrays import Array, Floats, Ints
 from popvar.numerics.ode.flow import MIDDLE, MODES, PULSE, STOP_MIDDLE, STOP_PULSE, STOP_TIME, call
-from popvar.numerics.simd.jit import helper, inline, kernel
+from popvar.numerics.simd.jit import kernel
 from popvar.numerics.simd.lanes import (
     WIDTH,
-    LaneMask,
     Lanes,
     Rows,
     bits_set,
     broadcast,
-    floor,
     get,
     maximum,
     minimum,
@@ -52,144 +51,141 @@ from popvar.numerics.simd.lanes import (
 )
 from popvar.numerics.simd.random import random_bits, uniform
 
-RATES, CEILING, JUMP, SWITCH = range(4)
-"""The model's functions. RATES gives each process's rate and then the changes."""
+STEP, CEILING, JUMP, SWITCH = range(4)
+"""The model's functions."""
+TOTAL, NEGATIVES, NEW_COUNTS = range(3)
+"""What STEP gives."""
+
+BURST = 8
+"""Steps whose random numbers are drawn together, apart from the work that waits for them."""
 
 # The rows of a lane's clock. The model's variables start at NOW, and its counts follow.
-(
-    STREAM,
-    RUN,
-    TIME,
-    DUE,
-    STOP,
-    END,
-    WINDOW,
-    EVENTS,
-    EVENTS_ALLOWED,
-    TRIES_LEFT,
-    ROOM,
-    STATUS,
-    NEXT_SAMPLE,
-    NEXT_STOP,
-    NOW,
-    HORIZON,
-    COUNTS,
-) = range(17)
+STREAM, BURST_STREAM, RUN, TIME, EARLIER_TIME, DUE, STOP, END, WINDOW = range(9)
+FIRED, EVENTS, EVENTS_ALLOWED, TRIES_LEFT, ROOM, NEXT_SAMPLE, NEXT_STOP, WAITS = range(9, 17)
+PICKS, COINS, NOW = WAITS + BURST, WAITS + 2 * BURST, WAITS + 3 * BURST
+HORIZON, PICK, COIN, COUNTS = range(NOW + 1, NOW + 5)
 
 
-def rows_needed(states: int, columns: int, processes: int, changes: int) -> int:
-    return COUNTS + 3 * states + columns + 1 + max(processes + changes, states)
+class Parts(NamedTuple):
+    """The rows after the counts."""
+
+    before: Rows
+    """The counts before a step that needs attention."""
+    present: Rows
+    """When each count was last above 0."""
+    jumped: Rows
+    stepped: Rows
+    values: Rows
+
+
+def rows_needed(states: int, columns: int) -> int:
+    return COUNTS + 5 * states + NEW_COUNTS + columns
 
 
 @inline
-def _parts(clock: Rows, states: int, columns: int) -> tuple[Rows, Rows, Rows, Rows]:
-    """The counts before the last step, when each was last above 0, parameters, and results.
-
-    The row before the results stays 0, and is where the first process's stretch of rates begins.
-    """
+def _parts(clock: Rows, states: int) -> Parts:
     before = rows_from(clock, COUNTS + states)
-    values = rows_from(before, 2 * states)
-    return before, rows_from(before, states), values, rows_from(values, columns + 1)
+    stepped = rows_from(before, 3 * states)
+    values = rows_from(stepped, NEW_COUNTS + states)
+    return Parts(before, rows_from(before, states), rows_from(before, 2 * states), stepped, values)
+
+
+@helper
+def _draw_burst(clock: Rows, kinds: int) -> None:
+    """Waits, picks and, if there are three kinds, coins."""
+    clock[STREAM] = clock[BURST_STREAM]
+    for step in range(BURST):
+        for kind in range(kinds):
+            clock[WAITS + kind * BURST + step] = uniforms(clock, STREAM)
+    for step in range(BURST):
+        clock[WAITS + step] = exponentials(clock[WAITS + step])
 
 
 @inline
-def _sum_rates(rates: Rows, processes: int) -> tuple[Lanes, Lanes]:
-    """Makes them cumulative. Returns their sum as typed, and the least."""
-    running, total, least = broadcast(0.0), broadcast(0.0), broadcast(0.0)
-    for process in range(processes):
-        rate = rates[process]
-        total, least = total + rate, minimum(rate, least)
-        running += maximum(rate, broadcast(0.0))
-        rates[process] = running
-    return total, least
-
-
-@inline
-def _fire(
-    clock: Rows, parts: Any, processes: int, changes: Ints, firsts: Ints, target: Lanes, time: Lanes
-) -> Lanes:
-    """Apply the process in whose stretch of the rates `target` lies. Returns the sum of counts."""
-    before, present, _, rates = parts
-    everyone = broadcast(0.0)
-    for state in range(len(firsts) - 1):
-        count, change, is_fractional = clock[COUNTS + state], broadcast(0.0), 0
-        for entry in range(firsts[state], firsts[state + 1]):
-            process = changes[entry, 0]
-            is_chosen = (target >= rates[process - 1]) & (target < rates[process])
-            change = where(is_chosen, rates[processes + entry], change)
-            is_fractional |= changes[entry, 1]
-        if is_fractional:
-            whole = floor(change)
-            change = where(uniforms(clock, STREAM) < change - whole, whole + 1, whole)
-        before[state], present[state] = count, where(count > 0, time, present[state])
-        clock[COUNTS + state] = count + change
-        everyone += count + change
-    return everyone
+def _thin(functions: Ints, shared: Floats, clock: Rows, parts: Parts, wait: Lanes) -> None:
+    variables, stepped = rows_from(clock, NOW), parts.stepped
+    time, window, stop = clock[TIME], clock[WINDOW], clock[STOP]
+    horizon = where(time + STRETCH * window < stop, time + window, stop)
+    clock[NOW], clock[HORIZON] = time, horizon
+    call(functions[CEILING], 0, shared, parts.values, variables, stepped)
+    is_bounded = stepped[0] < math.inf
+    ceiling = where(is_bounded, maximum(stepped[0], broadcast(0.0)), 0.0)
+    horizon = where(is_bounded, horizon, time)
+    arrival = time + wait / ceiling
+    clock[NOW] = where(arrival < horizon, arrival, 0.5 * (time + horizon))
+    clock[PICK] = where(arrival < horizon, clock[PICK] * ceiling, math.inf)
+    call(functions[STEP], 0, shared, parts.values, variables, stepped)
+    total = stepped[TOTAL]
+    growth = where(clock[PICK] < total, 1.0, where(arrival < horizon, 0.5, 2.0))
+    window = minimum(window * where(is_bounded, growth, 0.25), clock[END] * (1 / WINDOWS))
+    stepped[TOTAL] = where((window < LEAST_WINDOW * clock[END]) & (total == total), math.inf, total)
+    clock[WINDOW], clock[FIRED] = window, where(clock[PICK] < total, 1.0, 0.0)
+    clock[TIME] = minimum(arrival, horizon)
+    clock[TRIES_LEFT] -= 1
 
 
 @inline
 def _step(
-    functions: Ints,
-    shared: Floats,
-    clock: Rows,
-    parts: Any,
-    processes: int,
-    changes: Ints,
-    firsts: Ints,
-) -> LaneMask:
-    """To each lane's next proposal, or its horizon. Returns the lanes that need attention."""
-    _, _, values, rates = parts
-    variables, time, horizon = rows_from(clock, NOW), clock[TIME], clock[STOP]
-    wait, pick = exponentials(clock, STREAM), uniforms(clock, STREAM)
-    status = broadcast(OK)
+    functions: Ints, shared: Floats, clock: Rows, parts: Parts, states: int, step: int, running: int
+) -> int:
+    """To each lane's next proposal. Returns the lanes that need attention, as bits.
+
+    An event is applied before it is known to be in order, and `_settle` undoes it if it is not.
+    """
+    stepped, earlier = parts.stepped, clock[TIME]
+    clock[PICK], clock[COIN] = clock[PICKS + step], clock[COINS + step]
     if functions[CEILING]:
-        window = clock[WINDOW]
-        horizon = minimum(time + window, horizon)
-        clock[NOW], clock[HORIZON] = time, horizon
-        call(functions[CEILING], 0, shared, values, variables, rates)
-        is_bounded = rates[0] < math.inf
-        ceiling = where(is_bounded, maximum(rates[0], broadcast(0.0)), 0.0)
-        horizon = where(is_bounded, horizon, time)
-        arrival = time + wait / ceiling
-        clock[NOW] = minimum(arrival, horizon)
-        call(functions[RATES], 0, shared, values, variables, rates)
-        total, least = _sum_rates(rates, processes)
-        missed = where(pick * ceiling < rates[processes - 1], window, 0.5 * window)
-        window = where(is_bounded, where(arrival < horizon, missed, 2 * window), 0.25 * window)
-        clock[WINDOW] = minimum(window, clock[END] * (1 / WINDOWS))
-        clock[TRIES_LEFT] -= 1
-        status = where(window < LEAST_WINDOW * clock[END], UNBOUNDED, status)
-        status = where(clock[TRIES_LEFT] < 0, EVENT_LIMIT, status)
+        _thin(functions, shared, clock, parts, clock[WAITS + step])
     else:
-        call(functions[RATES], 0, shared, values, variables, rates)
-        total, least = _sum_rates(rates, processes)
-        ceiling = rates[processes - 1]
-        arrival = time + wait / ceiling
-    status = where(least < -ROUNDING * rates[processes - 1], NEGATIVE_RATE, status)
-    status = where(total < math.inf, status, where(total == total, UNBOUNDED, NAN))
-    reached = where(status == OK, minimum(arrival, horizon), time)
-    fires = (status == OK) & (arrival < horizon) & (pick * ceiling < rates[processes - 1])
-    status = where(fires & (clock[EVENTS] >= clock[EVENTS_ALLOWED]), EVENT_LIMIT, status)
-    fires &= status == OK
-    target = where(fires, pick * ceiling, -1.0)
-    everyone = _fire(clock, parts, processes, changes, firsts, target, reached)
-    status = where(everyone <= clock[ROOM], status, where(everyone > 0, POPULATION_LIMIT, NAN))
-    clock[TIME], clock[STATUS] = reached, status
-    clock[EVENTS] += where(fires, 1.0, 0.0)
-    return ((reached >= clock[DUE]) | (status > OK)) & (clock[RUN] >= 0)
+        call(functions[STEP], 0, shared, parts.values, rows_from(clock, NOW), stepped)
+        clock[TIME] = earlier + clock[WAITS + step] / abs(stepped[TOTAL])
+    time, events, everyone = clock[TIME], clock[EVENTS] + clock[FIRED], stepped[NEW_COUNTS]
+    clock[EVENTS] = events
+    for state in range(1, states):
+        everyone += stepped[NEW_COUNTS + state]
+    is_calm = (time < clock[DUE]) & are_sound(stepped[TOTAL], stepped[NEGATIVES], 0.0)
+    is_calm &= (events <= clock[EVENTS_ALLOWED]) & (clock[TRIES_LEFT] > 0)
+    flagged = running & ~bits_set(is_calm & (everyone <= clock[ROOM]))
+    if flagged:
+        clock[EARLIER_TIME] = earlier
+        for state in range(states):
+            parts.before[state] = clock[COUNTS + state]
+    for state in range(states):
+        parts.present[state] = where(clock[COUNTS + state] > 0, time, parts.present[state])
+        clock[COUNTS + state] = stepped[NEW_COUNTS + state]
+    return flagged
+
+
+@helper
+def _settle(clock: Rows, parts: Parts, lane: int, states: int) -> int:
+    """The status after a lane's last step, which is undone if it is wrong or passes a stop."""
+    total, negatives = get(parts.stepped, TOTAL, lane), get(parts.stepped, NEGATIVES, lane)
+    status = rates_status(total, negatives, get(clock, END, lane))
+    time, stop = get(clock, EARLIER_TIME if status else TIME, lane), get(clock, STOP, lane)
+    if not status and time < stop:
+        everyone, events = 0.0, get(clock, EVENTS, lane)
+        for state in range(states):
+            everyone += get(clock, COUNTS + state, lane)
+        if events > get(clock, EVENTS_ALLOWED, lane) or get(clock, TRIES_LEFT, lane) <= 0:
+            status = EVENT_LIMIT
+        elif math.isnan(everyone):
+            status = NAN
+        else:
+            return OK if everyone <= get(clock, ROOM, lane) else POPULATION_LIMIT
+    put(clock, TIME, lane, min(time, stop))
+    put(clock, EVENTS, lane, get(clock, EVENTS, lane) - get(clock, FIRED, lane))
+    for state in range(states):
+        put(clock, COUNTS + state, lane, get(parts.before, state, lane))
+    return status
 
 
 @helper
 def _set_counts(clock: Rows, lane: int, wanted: Rows, states: int, key: Any) -> int:
     """Each is its whole part plus a coin flip. Returns the status."""
-    everyone = 0.0
     for state in range(states):
-        value = get(wanted, state, lane)
-        if not value >= -ROUNDING:
-            return NEGATIVE if value < 0 else NAN
-        everyone += value
-    if everyone == math.inf:
-        return POPULATION_LIMIT
+        status = amount_status(get(wanted, state, lane))
+        if status:
+            return status
     everyone = 0.0
     for state in range(states):
         value = max(get(wanted, state, lane), 0.0)
@@ -221,12 +217,12 @@ def _pass_stops(
     shared: Floats,
     stops: Floats,
     clock: Rows,
-    parts: Any,
+    parts: Parts,
     lane: int,
     run: Any,
 ) -> int:
     """Apply the pulses that are due, and prepare the stretch up to the next stop."""
-    _, present, values, results = parts
+    present, values, results = parts.present, parts.values, parts.jumped
     variables = rows_from(clock, NOW)
     time, stop, status = get(clock, TIME, lane), int(get(clock, NEXT_STOP, lane)), OK
     while status == OK and stops[stop, STOP_TIME] <= time:
@@ -249,12 +245,12 @@ def _pass_stops(
 
 @helper
 def _load(
-    clock: Rows, parts: Any, lane: int, index: int, run: Any, parameters: Floats, starts: Floats
+    clock: Rows, parts: Parts, lane: int, index: int, run: Any, parameters: Floats, starts: Floats
 ) -> int:
-    before, present, values, _ = parts
+    wanted, present, values = parts.jumped, parts.present, parts.values
     for row in range(COUNTS):
         put(clock, row, lane, 0.0)
-    start_stream(clock, STREAM, lane, random_bits(run.seed, 0))
+    put(clock, FIRED, lane, 1.0)
     put(clock, RUN, lane, index)
     put(clock, END, lane, run.end)
     put(clock, WINDOW, lane, run.end / WINDOWS)
@@ -265,24 +261,21 @@ def _load(
     for column in range(parameters.shape[1]):
         put(values, column, lane, parameters[index, column])
     for state in range(starts.shape[1]):
-        put(before, state, lane, starts[index, state])
+        put(wanted, state, lane, starts[index, state])
         put(clock, COUNTS + state, lane, starts[index, state])
         put(present, state, lane, 0.0)
-    return _set_counts(clock, lane, before, starts.shape[1], random_bits(run.seed, 1))
+    return _set_counts(clock, lane, wanted, starts.shape[1], random_bits(run.seed, 1))
 
 
 @kernel(
     types.void(
-        *(INDICES, types.intp, INDEX_TABLE, INDICES, VECTOR, MATRIX, MATRIX, RUNS, VECTOR),
-        *(MATRIX, MATRIX, CUBE, MATRIX),
+        INDICES, types.intp, VECTOR, MATRIX, MATRIX, RUNS, VECTOR, MATRIX, MATRIX, CUBE, MATRIX
     ),
     allocates=False,
 )
 def follow_counts(
     functions: Ints,
-    processes: int,
-    changes: Ints,
-    firsts: Ints,
+    kinds: int,
     shared: Floats,
     parameters: Floats,
     stops: Floats,
@@ -293,30 +286,31 @@ def follow_counts(
     samples: Floats,
     work: Floats,
 ) -> None:
-    """Take `counts` from each run's start to its end.
-
-    `changes` has a row for each process that changes a state: the process, and whether the change
-    may be fractional. A state's rows begin at its entry of `firsts`.
-    """
+    """Take `counts` from each run's start to its end. A step draws `kinds` random numbers."""
     states, clock = counts.shape[1], rows_of(work)
-    parts = _parts(clock, states, parameters.shape[1])
-    before, present, _, _ = parts
+    parts = _parts(clock, states)
     now = rows_from(clock, COUNTS)
     clock[RUN] = broadcast(-1.0)
-    loaded, running, flagged = 0, 0, (1 << WIDTH) - 1
+    loaded, running, step, flagged = 0, 0, 0, (1 << WIDTH) - 1
     while True:
-        for lane in range(WIDTH):
-            while flagged >> lane & 1:
+        drawn_for = loaded
+        while flagged:
+            lane = trailing_zeros(flagged)
+            flagged &= flagged - 1
+            while True:
                 index = int(get(clock, RUN, lane))
                 if index >= 0:
-                    status, time = int(get(clock, STATUS, lane)), get(clock, TIME, lane)
-                    _sample(clock, lane, before, times, time * (1 - SAME_TIME), samples)
+                    status = _settle(clock, parts, lane, states)
+                    time = get(clock, TIME, lane)
+                    _sample(clock, lane, parts.before, times, time * (1 - SAME_TIME), samples)
                     if status == OK and time < get(clock, STOP, lane):
                         break
                 elif loaded < len(runs):
-                    index, loaded, running, time = loaded, loaded + 1, running + 1, 0.0
+                    index, loaded, running, time = loaded, loaded + 1, running | 1 << lane, 0.0
                     status = _load(clock, parts, lane, index, runs[index], parameters, counts)
                     status = runs[index].status or status
+                    key = random_bits(runs[index].seed, 0)
+                    start_stream(clock, BURST_STREAM, lane, key, kinds * step)
                 else:
                     break
                 run = runs[index]
@@ -329,11 +323,16 @@ def follow_counts(
                 run.status, run.events = status, get(clock, EVENTS, lane)
                 for state in range(states):
                     counts[index, state] = get(now, state, lane)
-                    last_present[index, state] = get(present, state, lane)
+                    last_present[index, state] = get(parts.present, state, lane)
                 put(clock, RUN, lane, -1.0)
-                running -= 1
+                running ^= 1 << lane
         if not running:
             return
-        flagged = 0
+        if loaded > drawn_for:
+            _draw_burst(clock, kinds)
         while not flagged:
-            flagged = bits_set(_step(functions, shared, clock, parts, processes, changes, firsts))
+            flagged = _step(functions, shared, clock, parts, states, step, running)
+            step = (step + 1) % BURST
+            if not step:
+                clock[BURST_STREAM] = clock[STREAM]
+                _draw_burst(clock, kinds)

@@ -60,8 +60,9 @@ def _split(context: Any, lanes: Any) -> Any:
 
 
 @inline
-def start_stream(rows: Rows, row: int, lane: int, key: np.uint64) -> None:
-    put(rows, row, lane, from_bits(np.int64(key)))
+def start_stream(rows: Rows, row: int, lane: int, key: np.uint64, early: int) -> None:
+    """So that it reaches the first draw of `key` after `early` others."""
+    put(rows, row, lane, from_bits(np.int64(key - np.uint64(early) * GOLDEN_STEP)))
 
 
 @inline
@@ -72,11 +73,13 @@ def uniforms(rows: Rows, row: int) -> Lanes:
 
 
 @inline
-def exponentials(rows: Rows, row: int) -> Lanes:
-    """With mean 1, never 0."""
-    rest, power = _split(uniforms(rows, row))
+def exponentials(uniform: Lanes) -> Lanes:
+    """With mean 1, from uniform numbers."""
+    rest, power = _split(uniform)
     s = (rest - 1) / (rest + 1)
-    square, series = s * s, broadcast(ATANH_SERIES[-1])
-    for term in range(len(ATANH_SERIES) - 2, -1, -1):
-        series = series * square + ATANH_SERIES[term]
-    return power * -LN2 - s * (2 + square * series)
+    # Even and odd powers apart, which halves the wait for each sum.
+    square, even, odd = s * s, broadcast(ATANH_SERIES[-2]), broadcast(ATANH_SERIES[-1])
+    fourth = square * square
+    for term in range(len(ATANH_SERIES) - 4, -1, -2):
+        even, odd = even * fourth + ATANH_SERIES[term], odd * fourth + ATANH_SERIES[term + 1]
+    return (power * -LN2 - 2 * s) - s * square * (even + odd * square)
