@@ -3,7 +3,7 @@
 from popvar.cli.options import Form
 from popvar.cli.streams import emit, say, wants_colour
 from popvar.results.result import Runs
-from popvar.results.tables.branches import branch_table, calm_note, stall_warnings
+from popvar.results.tables.branches import branch_table, branch_warnings, calm_note
 from popvar.results.tables.category_map import category_map, mapped_output
 from popvar.results.tables.formats import render
 from popvar.results.tables.rows import run_rows
@@ -45,7 +45,7 @@ def overview(runs: Runs) -> str:
 
 def report_statuses(runs: Runs, quiet: bool) -> bool:
     """Say how the runs that are not `ok` ended. Return whether any failed."""
-    for warning in stall_warnings(runs) if runs.window_axes else ():
+    for warning in branch_warnings(runs) if runs.window_axes else ():
         say(f"warning: {warning}")
     attributes = runs.result.attrs_of("status")
     meanings = dict(line.partition(": ")[::2] for line in attributes.get("comment", "").split("\n"))

@@ -19,12 +19,12 @@ from popvar.models.window import Trace
 from popvar.numerics.arrays import Floats
 from popvar.results.files import beside
 from popvar.results.journal import Journal
-from popvar.results.points import point_arrays, point_layout
+from popvar.results.points import WARNINGS, point_arrays, point_layout
 from popvar.results.portable import remove
 from popvar.results.provenance import software_attributes
 from popvar.results.writer import write_result
 
-SECONDS_BEFORE_NOTE = 5.0
+SECONDS_BETWEEN_NOTES = 5.0
 
 
 def refuse_to_split(experiment: Experiment, option: str) -> None:
@@ -44,9 +44,11 @@ def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) ->
             journal = beside(path, "journal")
             try:
                 with closing(Journal(journal, job.key, point_layout(experiment, 0))):
-                    traces = _traced(experiment, observer)
+                    traces, warnings = _traced(experiment, observer)
                 layout = point_layout(experiment, sum(len(trace.values) for trace in traces))
-                layout = replace(layout, attributes={**layout.attributes, **software_attributes()})
+                attributes = {**layout.attributes, **software_attributes()}
+                attributes |= {WARNINGS: "\n".join(warnings)} if warnings else {}
+                layout = replace(layout, attributes=attributes)
                 pieces = [(0, point_arrays(experiment, layout, traces))] if layout.runs else []
                 write_result(path, layout, pieces)
             finally:
@@ -55,9 +57,10 @@ def trace_job(job: Job, output: Path | None, force: bool, observer: Observer) ->
     return produce(job.name, job.key, output, force, write, observer)
 
 
-def _traced(experiment: Experiment, observer: Observer) -> list[Trace]:
+def _traced(experiment: Experiment, observer: Observer) -> tuple[list[Trace], list[str]]:
     """In another thread, since a signal's exception must not be raised inside the compiler."""
     window, abandoned = window_of(experiment.grid), Event()
+    activities, warnings = ["a model's first use compiles it"], list[str]()
 
     def block_at(values: Floats) -> Block:
         if abandoned.is_set():
@@ -66,15 +69,18 @@ def _traced(experiment: Experiment, observer: Observer) -> list[Trace]:
 
     def trace() -> list[Trace]:
         with one_blas_thread():
-            return experiment.analysis.trace(replace(window, block_at=block_at))
+            own = replace(
+                window, block_at=block_at, progress=activities.append, warn=warnings.append
+            )
+            return experiment.analysis.trace(own)
 
     thread = ThreadPoolExecutor(1)
     try:
         future, polls = thread.submit(trace), 0
         while not wait([future], POLL_SECONDS).done:
-            if (polls := polls + 1) == round(SECONDS_BEFORE_NOTE / POLL_SECONDS):
-                observer.note("Tracing curves (a model's first use compiles it)")
-        return future.result()
+            if (polls := polls + 1) % round(SECONDS_BETWEEN_NOTES / POLL_SECONDS) == 0:
+                observer.note(f"Tracing for {polls * POLL_SECONDS:.0f} s: {activities[-1]}")
+        return future.result(), warnings
     finally:
         abandoned.set()
         thread.shutdown(wait=False)

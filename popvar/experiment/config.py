@@ -187,8 +187,9 @@ def _refuse_untraceable(model: Model, analysis: Node, mistakes: Mistakes) -> Non
     able = [
         m.name for m in MODELS.values() for a in m.analyses if a.traces and a.name == analysis.value
     ]
-    if able and model.name not in able:
-        problem = f"{model.name} has no {analysis.value}; the models that do are {', '.join(able)}"
+    if able and analysis.value not in model.analysis:
+        others = f"the models that do are {', '.join(able)} and typed ones"
+        problem = f"{model.name} has no {analysis.value}; {others}"
         mistakes.add(analysis.place.error(problem))
         mistakes.raise_any()
 
@@ -214,6 +215,9 @@ def _owners_of_names(analysis: Analysis, place: Place, mistakes: Mistakes) -> di
         "run": "the run's number",
         "status": "the run's status",
     }
+    if analysis.traces:
+        owners |= {name: f"a traced point's {name}" for name in POINT_LABELS}
+        owners["point"] = "the point's number"
     for output in analysis.outputs:
         owners |= {d.name: f"the dimension {d.name}" for d in output.dimensions}
     for output in analysis.outputs:

@@ -16,8 +16,19 @@ ENDS = {
     "amplitude_limit": "its cycles grow too large, or too small, to follow",
     "undefined": "what it follows ceases to exist",
     "stalled": "Newton's method failed even on tiny steps",
+    "transcritical": "a density on it falls to 0",
+    "period_doubling": "its cycles merge into those of half the period",
+    "bogdanov_takens": "its frequency falls to 0",
+    "resonance": "its critical multipliers turn real",
+    "infinite_period": "its period grows without limit, as a saddle comes onto the cycle",
+    "unresolved": "its cycles grow too deep for the finest mesh",
 }
-"""Why a branch stops."""
+"""Why a branch stops. Result files store the place in this list, so new ones go last."""
+
+KINDS = (
+    *("hopf", "generalized_hopf", "fold_of_cycles", "equilibrium", "cycle"),
+    *("fold", "transcritical", "period_doubling", "torus", "cusp", "bogdanov_takens"),
+)
 
 AT_REST = ("equilibrium", "fixed_point")
 """The kinds of branch that a window has even if nothing bifurcates in it."""
@@ -37,6 +48,8 @@ class Window:
     highs: Floats
     block_at: Callable[[Floats], Block]
     """The runs at rows of values for those parameters."""
+    progress: Callable[[str], None] = lambda activity: None
+    warn: Callable[[str], None] = lambda message: None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Traced branches: curves in a plane of two parameters, or the diagram along one."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,19 +11,46 @@ from matplotlib.lines import Line2D
 
 from popvar.experiment.plot_choices import PlotChoices
 from popvar.inputs.mistakes import InputError, shown, suggest
-from popvar.models.window import AT_REST
-from popvar.numerics.arrays import Ints
+from popvar.models.window import AT_REST, KINDS
+from popvar.numerics.arrays import Array, Ints, Mask
 from popvar.plots import scales
 from popvar.plots.labels import Labels
 from popvar.plots.sheet import Sheet
-from popvar.plots.style import BLUE, DASHES, VERMILION
+from popvar.plots.style import BLUE, DASHES, GREEN, VERMILION
 from popvar.results.result import Runs
 from popvar.results.tables.branches import point_columns, split_points
 from popvar.results.tables.rows import Columns
 
-MARK_SHAPES = "soD^"
+SHAPES = {
+    "hopf": "s",
+    "generalized_hopf": "o",
+    "fold_of_cycles": "D",
+    "fold": "o",
+    "transcritical": "X",
+    "period_doubling": "^",
+    "flip": "^",
+    "torus": "p",
+    "cusp": "v",
+    "bogdanov_takens": "s",
+    "crisis": "D",
+}
+DASHES_OF = {
+    "hopf": DASHES[0],
+    "fold": DASHES[4],
+    "fold_of_cycles": DASHES[2],
+    "transcritical": DASHES[3],
+    "period_doubling": DASHES[1],
+    "flip": DASHES[1],
+    "torus": DASHES[5],
+    "crisis": DASHES[0],
+}
+FAINT = "#666666"
+NAMES = {"hopf": "Hopf", "bogdanov takens": "Bogdanov-Takens"}
 SHORTEST_SEEN = 0.02
 """As a share of the panel's side. A shorter line hides under the marks at its ends."""
+
+Part = tuple[Ints, str, dict[str, Any]]
+"""Rows, their label, and how they look."""
 
 
 def branch_figure(runs: Runs, choices: PlotChoices, labels: Labels, title: str) -> Figure:
@@ -35,26 +63,34 @@ def branch_figure(runs: Runs, choices: PlotChoices, labels: Labels, title: str) 
             raise InputError(f"the file has no number {shown(name)}{suggest(name, numeric)}")
     x = choices.x or next((name for name in window if name not in choices.y), window[0])
     drawn = [name for name in result.attrs.get("drawn", "").split() if name in numeric]
-    ys = list(choices.y) or [name for name in window if name != x][:1] or drawn or numeric[-1:]
+    ys = list(choices.y) or [name for name in window if name != x][:1]
+    groups = [ys] if ys else _by_quantity(drawn) or [numeric[-1:]]
 
-    sheet, marker = Sheet(1, 1, choices), scales.AxisMarker(labels, choices)
-    (panel,) = sheet.panels
-    lines = draw_branches(panel, runs, x, ys)
+    sheet, marker = Sheet(len(groups), 1, choices), scales.AxisMarker(labels, choices)
     limits = zip(result.attrs["window_lows"], result.attrs["window_highs"], strict=True)
-    window_limits = dict(zip(window, limits, strict=True))
-    for letter, names in (("x", [x]), ("y", ys)):
-        marker.label(
-            panel, letter, labels.common(names) if names == drawn else labels.several(names)
-        )
-        values = [result[name] for name in names]
-        if marker.is_log(letter, names, names[0] not in window and scales.wants_log(values)):
-            scales.set_log(panel, letter, values)
-        elif names[0] in window:
-            panel.set(**{f"{letter}lim": window_limits[names[0]]})
-        marker.limit(panel, letter, names)
-    if not runs.count:
-        panel.text(0.5, 0.5, "no bifurcations", ha="center", transform=panel.transAxes)
-    return sheet.finish(title, visible(panel, lines))
+    window_limits, legend = dict(zip(window, limits, strict=True)), dict[str, Artist]()
+    for panel, group in zip(sheet.panels, groups, strict=True):
+        lines = draw_branches(panel, runs, x, group)
+        for letter, names in (("x", [x]), ("y", group)):
+            marker.label(panel, letter, labels.several(names) if ys else labels.common(names))
+            values = [result[name] for name in names]
+            if marker.is_log(letter, names, names[0] not in window and scales.wants_log(values)):
+                scales.set_log(panel, letter, values)
+            elif names[0] in window:
+                panel.set(**{f"{letter}lim": window_limits[names[0]]})
+            marker.limit(panel, letter, names)
+        if not runs.count:
+            panel.text(0.5, 0.5, "no bifurcations", ha="center", transform=panel.transAxes)
+        legend |= visible(panel, lines)
+    return sheet.finish(title, legend)
+
+
+def _by_quantity(names: list[str]) -> list[list[str]]:
+    """`eq_N`, `N_min` and `N_max` share a panel."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(re.sub("^eq_|_min$|_max$", "", name, count=1), []).append(name)
+    return list(groups.values())
 
 
 def visible(panel: Any, lines: list[tuple[str, Line2D]]) -> dict[str, Artist]:
@@ -78,26 +114,20 @@ def draw_branches(panel: Any, runs: Runs, x: str, ys: list[str]) -> list[tuple[s
     rest_outputs = [name for name in ys if np.isfinite(points[name][at_rest]).any()]
     for rows, is_special in _parts(points):
         kind = points["kind"][rows[0]]
-        rank = runs.result.categories("kind").index(kind)
         # A cycle is shown by its own extremes, not by the equilibrium that it goes around.
         own = [name for name in ys if np.isfinite(points[name][rows]).any()]
         own = [name for name in own if name not in rest_outputs] or own
-        for name in own:
-            if is_special:
-                look = {
-                    "marker": MARK_SHAPES[rank % 4],
-                    "color": "black",
-                    "mfc": "white",
-                    "ms": 5.5,
-                }
-                parts = [(rows, kind, look | {"linestyle": "", "zorder": 5})]
-            elif is_plane:
-                parts = [(rows, kind, {"color": "black", "linestyle": DASHES[rank % 4]})]
-            else:
-                parts = list(_by_stability(points, rows, kind))
-            for part, label, look in parts:
-                text = label.replace("_", " ").replace("hopf", "Hopf")
-                lines.append((text, *panel.plot(points[x][part], points[name][part], **look)))
+        if is_special:
+            parts = [_mark(points, rows, kind)]
+        else:
+            parts = list((_in_the_plane if is_plane else _by_stability)(points, rows, kind))
+        for part, label, look in parts:
+            text = label.replace("_", " ")
+            for plain, proper in NAMES.items():
+                text = text.replace(plain, proper)
+            for name in own:
+                (line,) = panel.plot(points[x][part], points[name][part], **look)
+                lines.append((text, line))
     return lines
 
 
@@ -108,16 +138,52 @@ def _parts(points: Columns) -> Iterator[tuple[Ints, bool]]:
     yield from ((np.array([row]), True) for row in special)
 
 
-def _by_stability(
-    points: Columns, rows: Ints, kind: str
-) -> Iterator[tuple[Ints, str, dict[str, Any]]]:
-    colour = BLUE if kind in AT_REST else VERMILION
-    states = points["stability"][rows] if "stability" in points else np.full(len(rows), "none")
+def _is_hidden(points: Columns, rows: Ints, kind: str) -> Mask:
+    """A bifurcation of what is unstable anyway changes no regime, and is drawn faintly."""
+    return (_stabilities(points, rows) == "unstable") & (kind in KINDS)
+
+
+def _stabilities(points: Columns, rows: Ints) -> Array:
+    return points["stability"][rows] if "stability" in points else np.full(len(rows), "none")
+
+
+def _stretches(rows: Ints, states: Array) -> Iterator[tuple[Ints, Any]]:
+    """The rows that are in one state, with a neighbour on each side to join them up."""
     cuts = np.flatnonzero(states[1:] != states[:-1]) + 1
     for start, stop in zip((0, *cuts), (*cuts, len(rows)), strict=True):
         # A lone neutral point is where stability changes, and belongs to both sides.
         if stop - start > 1 or len(rows) == 1:
-            state = states[start]
-            dashes = {"unstable": "dashed", "neutral": "dotted"}.get(state, "solid")
-            label = kind if state == "none" else f"{state} {kind}"
-            yield rows[max(start - 1, 0) : stop + 1], label, {"color": colour, "linestyle": dashes}
+            yield rows[max(start - 1, 0) : stop + 1], states[start]
+
+
+def _mark(points: Columns, rows: Ints, kind: str) -> Part:
+    look = {"marker": SHAPES.get(kind, "o"), "mfc": "white", "linestyle": "", "zorder": 5}
+    if _is_hidden(points, rows, kind)[0]:
+        return rows, f"{kind} (unstable)", look | {"color": FAINT, "ms": 3, "mew": 0.6, "zorder": 4}
+    return rows, kind, look | {"color": "black", "ms": 5.5}
+
+
+def _in_the_plane(points: Columns, rows: Ints, kind: str) -> Iterator[Part]:
+    look = {"color": "black", "linestyle": DASHES_OF.get(kind, "solid")}
+    for part, is_hidden in _stretches(rows, _is_hidden(points, rows, kind)):
+        if is_hidden:
+            yield (
+                part,
+                f"{kind} (unstable)",
+                look | {"color": FAINT, "linewidth": 0.7, "zorder": 1.9},
+            )
+        else:
+            yield part, kind, look
+
+
+def _by_stability(points: Columns, rows: Ints, kind: str) -> Iterator[Part]:
+    colour = BLUE if kind in AT_REST else VERMILION
+    if "period_doubling" in points["end"][rows[[0, -1]]]:
+        colour, kind = GREEN, "doubled cycle"
+    for part, state in _stretches(rows, _stabilities(points, rows)):
+        look: dict[str, Any] = {"color": colour, "zorder": 3}
+        if state == "unstable":
+            look |= {"linestyle": "dashed", "linewidth": 0.8, "alpha": 0.7, "zorder": 2}
+        elif state == "neutral":
+            look["linestyle"] = "dotted"
+        yield part, kind if state == "none" else f"{state} {kind}", look

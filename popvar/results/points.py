@@ -10,6 +10,9 @@ from popvar.models.window import ENDS, Trace
 from popvar.numerics.arrays import Array
 from popvar.results.layout import Coordinate, Layout, Variable, described, flags, layout_of
 
+WARNINGS = "window_warnings"
+"""The attribute with a line for each thing that the branches leave in doubt."""
+
 END = Output("end", "", "why the branch stops here", categories=("none", *ENDS))
 
 

@@ -4,12 +4,8 @@ import yaml
 from scipy.optimize import brentq
 
 import popvar
-from popvar.models.block import Block
-from popvar.models.morozov_trait import MODEL
-from popvar.models.morozov_trait.analyses import _communities
-from popvar.models.predator_prey.continuation import portrait_of
-from popvar.models.window import Window
 from tests.cohorts.twin import cohorts, solve
+from tests.continuation import tracing
 from tests.continuation.parting import disagreements
 from tests.support import compute
 
@@ -17,22 +13,17 @@ FIG_7B = {"R": [1, 1], "a": [2, 0.5], "w": 0.8}
 
 
 def traced(params, model="morozov-cohorts", **window):
-    sweep = {name: {"from": low, "to": high} for name, (low, high) in window.items()}
-    config = {"model": model, "analysis": "continuation", "params": params, "sweep": sweep}
-    return branches_of(popvar.load(config))
+    return by_kind(tracing.traced(model, params, **window))
 
 
-def branches_of(experiment):
-    """For each kind, a list of branches, each a dict of its outputs."""
-    with popvar.run(experiment, "curves.h5", force=True) as result:
-        data = {name: result[name] for name in result.outputs}
-        for name in ("kind", "end", "stability"):
-            data[name] = np.array(result.categories(name))[data[name]]
-    found = {}
-    for kind, number in dict.fromkeys(zip(data["kind"], data["branch"], strict=True)):
-        own = (data["kind"] == kind) & (data["branch"] == number)
-        found.setdefault(kind, []).append({name: values[own] for name, values in data.items()})
-    return found
+def by_kind(found):
+    """Its branches, and then its special points of each kind as if they were one."""
+    assert not found.warnings
+    marks = {
+        kind: [{name: np.array([mark[name] for mark in own]) for name in own[0]}]
+        for kind, own in found.marks.items()
+    }
+    return found.branches | marks
 
 
 def test_figure_7b_meets_autos_values():
@@ -125,7 +116,7 @@ def test_the_curves_part_the_regimes_of_the_grid(name):
     side = 100 if name.startswith("cohorts") else 36
     sweep = {axis: {**span, "num": side} for axis, span in config["sweep"].items()}
     grid = compute(config["model"], "regime", params=config["params"], sweep=sweep)
-    found = branches_of(popvar.load(f"{name}-curves"))
+    found = by_kind(tracing.Traced(popvar.load(f"{name}-curves")))
     curves = [
         [np.column_stack([branch[axis] for axis in sweep]) for branch in found.get(kind, [])]
         for kind in ("hopf", "fold_of_cycles")
@@ -138,17 +129,37 @@ def test_the_curves_part_the_regimes_of_the_grid(name):
     assert disagreements(regime, x, y, *([c * [1, 1.1] for c in kind] for kind in curves))
 
 
-def test_a_stiff_crowded_system_has_its_eigenvalue_and_grows_by_it():
+def test_a_stiff_crowded_system_has_its_eigenvalue_and_its_cycle():
     params = {"delta_a": -0.6, "k": 0.5, "K": 50}
-    rest = compute("morozov-trait", "equilibrium", params=params)
+    found = traced(params, "morozov-trait", b=(0.09, 0.1))
+    (rest,), (cycle,) = found["equilibrium"], found["cycle"]
+    grid = compute("morozov-trait", "regime", params=params | {"b": 0.1})
+    assert rest["eig_real"][-1] == pytest.approx(grid["eig_real"], rel=1e-7)
+    assert cycle["period"][-1] == pytest.approx(grid["period"], rel=1e-6)
 
-    def block_at(values):
-        return Block(len(values), MODEL.defaults | params, {"b": values[:, 0]}, None)
 
-    window = Window(("b",), np.array([0.015]), np.array([1.0]), block_at)
-    portrait, start = portrait_of(window, _communities), np.zeros((1, 1))
-    np.testing.assert_allclose(
-        portrait.spectrum(start)[0, 1:], [rest["eig_real"], rest["eig_imag"]]
-    )
-    per_turn = 2 * np.pi * rest["eig_real"] / rest["eig_imag"]
-    assert portrait.growth(start, np.array([1e-3])) == pytest.approx(per_turn, rel=1e-3)
+DEEP = {"delta_a": -0.3, "K": 200, "b": 0.3}
+
+
+def test_a_deep_trait_cycle_gets_a_finer_mesh():
+    (cycle,) = traced(DEEP, "morozov-trait", K=(195, 200))["cycle"]
+    grid = compute("morozov-trait", "regime", params=DEEP)
+    assert cycle["period"][-1] == pytest.approx(grid["period"], rel=2e-6)
+
+
+def test_a_mesh_that_the_config_fixes_ends_a_deep_branch_with_a_warning():
+    found = tracing.traced("morozov-trait", DEEP | {"nodes": 12}, K=(1, 200))
+    assert [tracing.ends(cycle) for cycle in found.branches["cycle"]] == [["hopf", "unresolved"]]
+    assert "too deep for the mesh" in found.warnings[0]
+
+
+def test_fast_prey_have_one_fold_and_none_beside_the_hopf_point():
+    found = traced(FIG_7B | {"R": [10, 10]}, b=(0.006, 0.15))
+    (cycle,), (fold,) = found["cycle"], found["fold_of_cycles"]
+    assert "hopf" in tracing.ends(cycle) and fold["b"] == pytest.approx([0.01159837], rel=1e-6)
+
+
+def test_a_far_too_wide_window_finds_the_same_points():
+    found = traced(FIG_7B, b=(0, 1000))
+    places = [*found["hopf"][0]["b"], *found["fold_of_cycles"][0]["b"]]
+    assert places == pytest.approx([0.0840891, 0.106545], abs=5e-7)

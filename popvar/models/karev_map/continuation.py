@@ -8,13 +8,9 @@ import numpy as np
 from popvar.models.karev_map import homogeneous
 from popvar.models.window import Trace, Window, stability_of
 from popvar.numerics.arrays import Array, Floats, Mask
-from popvar.numerics.continuation.curve_search import (
-    STRAIGHTNESS,
-    Box,
-    curves_through,
-    smooth_equations,
-)
-from popvar.numerics.continuation.curves import REASONS
+from popvar.numerics.continuation.box import Box
+from popvar.numerics.continuation.level_curves import level_curves
+from popvar.numerics.continuation.sampling import STRAIGHTNESS
 
 BOUNDARIES = {"fold": homogeneous.fold, "flip": homogeneous.flip, "crisis": homogeneous.crisis}
 # In a wide window, all that happens does so close to its low end.
@@ -69,12 +65,10 @@ def _boundaries(window: Window, boxes: dict[str, Box]) -> Iterator[Trace]:
             for side in (0, 1):
                 seeds.append(_crossings(kind, place, side * across + SCAN[:, None] * along))
                 normals.append(np.tile(across, (len(seeds[-1]), 1)))
-        equations = smooth_equations(partial(_boundary_function, kind, place))
-        for curve in curves_through(equations, box.view, np.vstack(seeds), np.vstack(normals)):
+        function = partial(_boundary_function, kind, place)
+        for points, ends in level_curves(function, box, np.vstack(seeds), np.vstack(normals)):
             number += 1
-            ends = REASONS[curve.ends[0]], REASONS[curve.ends[1]]
-            outputs = _describe(UPPER, *place(curve.points))
-            yield Trace(kind, number, box.values(curve.points), outputs, ends)
+            yield Trace(kind, number, box.values(points), _describe(UPPER, *place(points)), ends)
 
 
 def _boundary_function(kind: str, place: Place, points: Floats) -> Floats:

@@ -12,6 +12,7 @@ from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Model, Output
 from popvar.models.morozov_cohorts.parameters import PARAMETERS, SIMULATION_ONLY, check, unused
 from popvar.models.predator_prey import declarations as shared
+from popvar.models.window import KINDS
 from popvar.numerics.arrays import Floats
 
 COHORT = Dimension(
@@ -89,7 +90,7 @@ MODEL = Model(
             headline=("period", "eq_prey", "eq_predator", "prey_min", "prey_max"),
             check=check,
             unused=lambda block: SIMULATION_ONLY,
-            kinds=shared.KINDS,
+            kinds=KINDS,
         ),
     ),
 )

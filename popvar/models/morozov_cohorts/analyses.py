@@ -7,7 +7,7 @@ import numpy as np
 from popvar.models.block import Block, Outputs
 from popvar.models.predator_prey.analyses import report_equilibrium, report_regime, report_series
 from popvar.models.predator_prey.community import Community, batches
-from popvar.models.predator_prey.continuation import trace_window
+from popvar.models.predator_prey.continuation import Classes, PredatorPrey
 from popvar.models.predator_prey.series import Swaps
 from popvar.models.window import Trace, Window
 from popvar.numerics.arrays import Floats, Ints
@@ -35,12 +35,15 @@ def regime(block: Block, out: Outputs) -> None:
 
 
 def continuation(window: Window) -> Iterator[Trace]:
-    return trace_window(window, _communities)
+    return _Cohorts(window).trace()
 
 
-def _communities(block: Block) -> Iterator[tuple[Ints, Community]]:
-    for rows in batches(block.size, n := len(block.setting("a")), n):
-        yield rows, community_of(block.take(rows))
+class _Cohorts(PredatorPrey):
+    def classes(self, block: Block, refinement: int) -> list[tuple[Ints, Classes]]:
+        return [(np.arange(block.size), Classes(len(block.setting("a"))))]
+
+    def community(self, block: Block, classes: Classes) -> Community:
+        return community_of(block)
 
 
 def _parts(block: Block, out: Outputs) -> Iterator[tuple[Block, Outputs]]:

@@ -20,6 +20,7 @@ from popvar.models.morozov_trait.outputs import (
 from popvar.models.morozov_trait.parameters import MOST_NODES, PARAMETERS
 from popvar.models.morozov_trait.traits import trait_range
 from popvar.models.predator_prey import declarations as shared
+from popvar.models.window import KINDS
 from popvar.numerics.arrays import Floats
 
 
@@ -100,13 +101,13 @@ MODEL = Model(
         Analysis(
             name="continuation",
             meaning="trace Hopf curves, cycles and their folds over one or two parameters",
-            run="popvar.models.morozov_trait.analyses:continuation",
+            run="popvar.models.morozov_trait.continuation:continuation",
             outputs=shared.CONTINUATION,
             drawn=("eq_prey", "prey_min", "prey_max"),
             headline=("period", "eq_prey", "eq_predator", "prey_min", "prey_max"),
             check=check,
             unused=unused_at_rest,
-            kinds=shared.KINDS,
+            kinds=KINDS,
         ),
     ),
 )

@@ -1,6 +1,6 @@
 """The three analyses: put runs on their meshes, and hand them to the predator-prey system."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +17,8 @@ from popvar.models.morozov_trait.system import discretise
 from popvar.models.morozov_trait.traits import attack_is_positive, least_attack
 from popvar.models.predator_prey.analyses import report_equilibrium, report_regime, report_series
 from popvar.models.predator_prey.community import Community, batches
-from popvar.models.predator_prey.continuation import trace_window
 from popvar.models.predator_prey.declarations import REGIMES
 from popvar.models.predator_prey.equilibrium import Equilibrium
-from popvar.models.window import Trace, Window
 from popvar.numerics.arrays import Ints, Mask
 
 
@@ -61,18 +59,6 @@ def _regime(block: Block, mesh: Mesh, community: Community, out: Outputs) -> Mas
     found, unresolved = report_regime(community, out)
     _add_scalars(block, mesh, community, found, out)
     return unresolved
-
-
-def continuation(window: Window) -> Iterator[Trace]:
-    return trace_window(window, _communities)
-
-
-def _communities(block: Block) -> Iterator[tuple[Ints, Community]]:
-    if (valid := np.flatnonzero(attack_is_positive(block))).size:
-        for rows, shape in choose_shapes(block.take(valid)):
-            for batch in batches(len(rows), shape.nodes, shape.nodes):
-                _, community = discretise(block.take(valid[rows[batch]]), shape)
-                yield valid[rows[batch]], replace(community, resolved=None)
 
 
 def _add_scalars(

@@ -1,104 +1,152 @@
 """The predator-prey system as a family for continuation, and its branches as outputs."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from popvar.models.bifurcations import trace_family
 from popvar.models.block import Block
-from popvar.models.predator_prey.community import Community
+from popvar.models.predator_prey.community import Community, batches
 from popvar.models.predator_prey.equations import log_flow
-from popvar.models.predator_prey.equilibrium import equilibrium_densities
-from popvar.models.window import Trace, Window, stability_of
-from popvar.numerics.arrays import Array, Floats, Ints
-from popvar.numerics.continuation.bifurcations import Branch, Portrait
-from popvar.numerics.continuation.curve_search import Box
-from popvar.numerics.continuation.family import Orbiting, Systems
-from popvar.numerics.continuation.one_parameter import bifurcation_diagram
-from popvar.numerics.continuation.two_parameters import bifurcation_curves
+from popvar.models.predator_prey.equilibrium import equilibrium_densities, find_equilibrium
+from popvar.models.predator_prey.regime import push_off
+from popvar.models.window import Trace, Window
+from popvar.numerics.arrays import Array, Floats, Ints, Mask
+from popvar.numerics.continuation.family import Family, Form, Found, Systems
+from popvar.numerics.continuation.readings import Readings
+from popvar.numerics.dynamics.attractors import Regime
 
-Communities = Callable[[Block], Iterable[tuple[Ints, Community]]]
-"""A model's rows in groups, each with its coefficients. Rows that have none are left out."""
-
-LARGEST_AMPLITUDE = 1500.0
-"""The log of equilibrium prey over prey in the trough. The predator is then near its ceiling."""
+HORIZON = 96
 
 
-def portrait_of(window: Window, communities: Communities) -> Portrait:
-    def family(values: Floats) -> Iterator[tuple[Ints, Systems]]:
-        for rows, community in communities(window.block_at(values)):
+@dataclass(frozen=True)
+class Classes:
+    """How the prey are divided."""
+
+    count: int
+    mesh: Hashable = None
+
+
+class PredatorPrey(Family):
+    """The variables are those of `log_flow`, in the model's own units."""
+
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self._forms: dict[Classes, Form] = {}
+        self.classes_of: dict[Form, Classes] = {}
+
+    @abstractmethod
+    def classes(self, block: Block, refinement: int) -> Iterable[tuple[Ints, Classes]]:
+        """Rows that have no community, or none so fine, are left out."""
+
+    @abstractmethod
+    def community(self, block: Block, classes: Classes) -> Community: ...
+
+    def trace(self) -> Iterator[Trace]:
+        for trace in trace_family(self.window, self, self._describe):
+            # Without its predator the model has no branch to go on along.
+            first, last = ("undefined" if e == "transcritical" else e for e in trace.ends or "--")
+            yield replace(trace, ends=trace.ends and (first, last))
+
+    def form(self, classes: Classes) -> Form:
+        if classes not in self._forms:
+            n = classes.count
+            logarithmic, centres = np.arange(n + 2) >= n, np.r_[np.full(n, 1 / n), self._centres]
+            sizes, absent = np.where(logarithmic, 1, 1 / n), np.zeros(n + 2, dtype=bool)
+            self._forms[classes] = form = Form(
+                logarithmic, absent, centres, sizes, n + np.arange(2)
+            )
+            self.classes_of[form] = classes
+        return self._forms[classes]
+
+    @cached_property
+    def _centres(self) -> Floats:
+        shares = np.geomspace(1e-6, 1, 13)[:, None]
+        values = self.window.lows + shares * (self.window.highs - self.window.lows)
+        found = np.log(self._at_rest(values)[:, :2])
+        found = found[np.isfinite(found).all(axis=1)]
+        return np.median(found, axis=0) if len(found) else np.zeros(2)
+
+    def _communities(
+        self, values: Floats, refinement: int = 0
+    ) -> Iterator[tuple[Ints, Classes, Community]]:
+        for rows, classes in self.classes(block := self.window.block_at(values), refinement):
+            for batch in batches(len(rows), classes.count, classes.count):
+                yield rows[batch], classes, self.community(block.take(rows[batch]), classes)
+
+    def systems(self, form: Form, values: Floats) -> Systems:
+        community = self.community(self.window.block_at(values), self.classes_of[form])
+        ones, shares = np.ones((len(values), 1)), ~form.logarithmic
+        flow = log_flow(community, ones[:, 0], ones[:, 0], bounded=False)
+        return Systems(flow, ones[:, None] * shares, ones)
+
+    def equilibria(self, values: Floats) -> Iterator[Found]:
+        for rows, classes, community in self._communities(values):
             prey, predator = equilibrium_densities(community)
             if (own := np.flatnonzero(~np.isnan(predator))).size:
-                yield rows[own], _systems(community.take(own), prey[own], predator[own])
+                yield Found(self.form(classes), rows[own], _states(prey[own], predator[own]))
 
-    return Portrait(family, Box(window.lows, window.highs), LARGEST_AMPLITUDE)
+    def attractors(self, values: Floats, starts: int) -> Iterator[Found]:
+        """With a capacity, an orbit that outgrows its mesh is followed again on a finer one."""
+        pending, refinement = np.arange(0 if starts else len(values)), 0
+        while pending.size:
+            again, seen = [pending[:0]], 0
+            for rows, classes, community in self._communities(values[pending], refinement):
+                found, unresolved = self._fates(pending[rows], self.form(classes), community)
+                again.append(pending[rows[unresolved & (community.crowding > 0)]])
+                seen += len(rows)
+                yield found
+            if refinement and not seen:
+                at = zip(self.window.names, values[pending[0]], strict=True)
+                place = ", ".join(f"{name} = {value:.3g}" for name, value in at)
+                self.window.warn(f"at {place} a cycle may be missing: it is too deep for the mesh")
+            pending, refinement = np.concatenate(again), refinement + 2
+
+    def _fates(self, rows: Ints, form: Form, community: Community) -> tuple[Found, Mask]:
+        rest, unresolved = find_equilibrium(community), np.zeros(len(rows), dtype=bool)
+        states, growth = _states(rest.prey, rest.predator), rest.eigenvalue.real
+        regimes = np.where(growth < -rest.rounding, Regime.STABLE, Regime.UNDECIDED)
+        periods = np.full(len(rows), np.nan)
+        if (own := np.flatnonzero(growth > rest.rounding)).size:
+            _, orbits, found = push_off(community.take(own), rest.take(own), False, HORIZON)
+            unresolved[own] = found.points[:, -1] > orbits.flow.ceilings[:, -1]
+            regimes[own] = np.where(unresolved[own], Regime.UNDECIDED, found.regimes)
+            states[own], periods[own] = (
+                found.points + states[own] * form.logarithmic,
+                found.durations,
+            )
+        own = np.flatnonzero(rest.exists)
+        return Found(form, rows[own], states[own], regimes[own], periods[own]), unresolved
+
+    def _at_rest(self, values: Floats) -> Floats:
+        """Columns: total prey, the predator, and the real part of the leading eigenvalue."""
+        found = np.full((len(values), 3), np.nan)
+        for rows, _, community in self._communities(values):
+            rest = find_equilibrium(community)
+            found[rows] = np.column_stack(
+                [rest.prey.sum(axis=1), rest.predator, rest.eigenvalue.real]
+            )
+        return found
+
+    def _describe(self, readings: Readings) -> dict[str, Array]:
+        names = ("eq_prey", "eq_predator", "eig_real")
+        if not readings.is_cycle:
+            # The eigenvector moves the predator by its equilibrium density.
+            unit = readings.lows[:, 1] / abs(readings.vectors[:, 1])
+            outputs = dict(zip(names, (*readings.lows.T, readings.growth), strict=True))
+            if np.isfinite(readings.frequencies).any():
+                outputs["stability"] = np.zeros(len(unit), dtype=np.int8)
+            return outputs | {"lyapunov_coefficient": readings.coefficients * unit**2}
+        outputs = dict(zip(names, self._at_rest(readings.values).T, strict=True))
+        for index, name in enumerate(("prey", "predator")):
+            outputs[f"{name}_min"] = readings.lows[:, index]
+            outputs[f"{name}_max"] = readings.highs[:, index]
+        return outputs
 
 
-def trace_window(window: Window, communities: Communities) -> Iterator[Trace]:
-    portrait = portrait_of(window, communities)
-    search = bifurcation_curves if len(window.names) == 2 else bifurcation_diagram
-    for number, branch in enumerate(search(portrait), 1):
-        for part in (branch, *branch.marks):
-            values = portrait.box.values(part.points)
-            yield Trace(part.kind, number, values, _describe(portrait, part), part.ends)
-
-
-def _systems(community: Community, prey: Floats, predator: Floats) -> Systems:
-    n, total = community.classes, prey.sum(axis=1)
-
-    def orbiting() -> Orbiting:
-        # Shares sum to 1, so they move at right angles to a vector of ones.
-        others = np.linalg.qr(np.ones((n, 1)), mode="complete")[0].T[1:]
-        rest = np.column_stack([prey / total[:, None], np.zeros((len(prey), 2))])
-        flow = log_flow(community, total, predator)
-        return Orbiting(flow, rest, np.pad(others, ((0, 0), (0, 2))))
-
-    scales = np.column_stack([np.repeat(total[:, None] / n, n, axis=1), predator])
-    return Systems(np.column_stack([prey, predator]), partial(_slope, community), scales, orbiting)
-
-
-def _slope(community: Community, states: Array) -> Array:
-    c, prey, predator = community, states[..., :-1], states[..., -1:]
-    saturation, efficiency, mortality, crowding = (
-        values[:, None, None] for values in (c.saturation, c.efficiency, c.mortality, c.crowding)
-    )
-    weighted = (c.weights[:, None] * prey).sum(axis=-1, keepdims=True)
-    eaten = c.attack[:, None] * prey * predator / (1 + saturation * weighted)
-    growth = (1 - crowding * prey.sum(axis=-1, keepdims=True)) * (prey @ c.births.mT) - eaten
-    if c.mixing is not None:
-        growth += prey @ c.mixing.mT
-    gain = efficiency * eaten.sum(axis=-1, keepdims=True) - mortality * predator
-    return np.concatenate([growth, gain], axis=-1)
-
-
-def _describe(portrait: Portrait, branch: Branch) -> dict[str, Array]:
-    points = branch.points
-    prey, predator = portrait.totals(points).T
-    leading, _, frequency = portrait.spectrum(points).T
-    outputs = {"eq_prey": prey, "eq_predator": predator, "eig_real": leading}
-    if branch.kind == "equilibrium":
-        return outputs | {"stability": stability_of(leading, 1e-10)}
-    if branch.amplitudes is None:
-        hopf = {"frequency": frequency, "lyapunov_coefficient": portrait.first_lyapunov(points)}
-        return outputs | hopf | {"period": 2 * np.pi / frequency}
-
-    # A cycle of no amplitude is the equilibrium, and has the multipliers of a tiny turn around it.
-    born = branch.amplitudes == 0
-    amplitudes = np.where(born, 1e-3, branch.amplitudes)
-    period, *logs = np.where(born, 0, portrait.cycles(points, amplitudes).T)
-    parts = portrait.multipliers(points, amplitudes)
-    parts[born, :2] = 1, 0
-    size = np.hypot(parts[:, 0], parts[:, 1])
-    folds = [mark.amplitudes[0] for mark in branch.marks if mark.amplitudes is not None]
-    at_fold = np.isin(branch.amplitudes, folds) | (branch.kind == "fold_of_cycles")
-    return outputs | {
-        "period": np.where(born, 2 * np.pi / frequency, period),
-        "prey_min": prey * np.exp(logs[0]),
-        "prey_max": prey * np.exp(logs[1]),
-        "predator_min": predator * np.exp(logs[2]),
-        "predator_max": predator * np.exp(logs[3]),
-        "multiplier": size,
-        "floquet_real": parts[:, 0::2],
-        "floquet_imag": parts[:, 1::2],
-        "stability": stability_of(size - 1, np.where(at_fold, 1e-2, 1e-7)),
-    }
+def _states(prey: Floats, predator: Floats) -> Floats:
+    total = prey.sum(axis=1)
+    return np.column_stack([prey / total[:, None], np.log(total), np.log(predator)])

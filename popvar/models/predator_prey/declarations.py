@@ -73,7 +73,6 @@ STEP_LIMIT = Status("step_limit", "the run took more than max_steps steps; raise
 EQUILIBRIUM_STATUSES = (NO_EQUILIBRIUM,)
 SIMULATE_STATUSES = (NO_START, UNBOUNDED, COLLAPSED, STEP_LIMIT)
 
-KINDS = ("hopf", "generalized_hopf", "fold_of_cycles", "equilibrium", "cycle")
 FLOQUET = Dimension("floquet", "1", "rank of a multiplier, by size", span=lambda _: (1, 3, 3))
 CONTINUATION = (
     Output("stability", "", "of the equilibrium or cycle on the branch", categories=STABILITIES),

@@ -246,7 +246,7 @@ def density_flow(community: Community) -> Flow:
     return Flow(rhs, lambda: DENSITY_JACOBIAN, shared, parameters, *limits, dense=True)
 
 
-def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
+def log_flow(community: Community, prey: Floats, predator: Floats, bounded: bool = True) -> Flow:
     """Total prey and predator are logarithms of their ratios to `prey` and `predator`."""
     n = community.classes
     shared, parameters = _constants(community, prey, predator)
@@ -254,8 +254,10 @@ def log_flow(community: Community, prey: Floats, predator: Floats) -> Flow:
     # A rare class may be the one that breeds, so it keeps its relative accuracy. Under negative
     # weights or diffusion it is a difference of large terms, and can have only an absolute one.
     offsets[:n] = 1e-100 if community.mixing is None and community.births.min() >= 0 else 1e-4
-    ceilings[:, n] = np.log(np.maximum(_point_of_no_return(community) / prey, 30))
-    ceilings[:, n + 1] = np.log(community.largest_predator / predator)
+    ceilings[:, n:] = np.log(CEILING)
+    if bounded:
+        ceilings[:, n] = np.log(np.maximum(_point_of_no_return(community) / prey, 30))
+        ceilings[:, n + 1] = np.log(community.largest_predator / predator)
     functions = IN_LOGARITHMS, lambda: LOG_JACOBIAN
     return Flow(*functions, shared, parameters, offsets, ceilings, dense=True)
 

@@ -5,11 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popvar.models.predator_prey.community import Community
-from popvar.models.predator_prey.coordinates import in_logarithms, in_shares, is_reducible
+from popvar.models.predator_prey.coordinates import (
+    Coordinates,
+    in_logarithms,
+    in_shares,
+    is_reducible,
+)
 from popvar.models.predator_prey.declarations import REGIMES
 from popvar.models.predator_prey.equilibrium import Equilibrium
 from popvar.numerics.arrays import Array, Floats, Ints, Mask
-from popvar.numerics.dynamics.attractors import Regime, find_attractors
+from popvar.numerics.dynamics.attractors import Attractors, Regime, find_attractors
 from popvar.numerics.dynamics.measures import measure
 from popvar.numerics.dynamics.records import Record
 from popvar.numerics.dynamics.sections import FlowOrbits
@@ -55,18 +60,23 @@ def _new_fates(regime: Array) -> Fates:
     return Fates(regime, period, least, most, peaks, lyapunov, np.zeros(len(regime), dtype=bool))
 
 
-def _push(community: Community, equilibrium: Equilibrium, logs: bool) -> Fates:
-    cells, prey = community.cells, equilibrium.prey.sum(axis=1)
+def push_off(
+    community: Community, equilibrium: Equilibrium, logs: bool, horizon: int
+) -> tuple[Coordinates, FlowOrbits, Attractors]:
     # The slower the growth in a turn, the smaller the first cycle may be.
     growth = 2 * np.pi * equilibrium.eigenvalue.real / abs(equilibrium.eigenvalue)
     pushes = np.clip(0.6 * np.sqrt(growth), 1e-3, 0.2)
     own = (in_logarithms if logs else in_shares)(community, equilibrium, pushes)
-    flow, last = own.flow, own.starts.shape[1] - 1
-    orbits = FlowOrbits(flow, own.centres, last)
-    found = find_attractors(orbits, own.space, own.starts, HORIZON, logs, COARSEST_RTOL)
+    orbits = FlowOrbits(own.flow, own.centres, own.starts.shape[1] - 1)
+    found = find_attractors(orbits, own.space, own.starts, horizon, logs, COARSEST_RTOL)
     # Around an unstable equilibrium, this is growth too slow to be measured.
     found.regimes[found.regimes == Regime.NEUTRAL] = Regime.UNDECIDED
+    return own, orbits, found
 
+
+def _push(community: Community, equilibrium: Equilibrium, logs: bool) -> Fates:
+    own, orbits, found = push_off(community, equilibrium, logs, HORIZON)
+    cells, prey, flow = community.cells, equilibrium.prey.sum(axis=1), own.flow
     fates = _new_fates(np.empty(cells, dtype=np.int8))
     if (rows := np.flatnonzero(found.regimes < Regime.UNBOUNDED)).size:
         plain = np.zeros(own.quantities, dtype=bool)

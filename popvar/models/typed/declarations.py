@@ -10,6 +10,7 @@ from popvar.language.switches import MOST_STOPS
 from popvar.language.system import System
 from popvar.models.block import Block
 from popvar.models.contract import Analysis, Dimension, Output, Status
+from popvar.models.typed.continuation_declaration import declare_continuation
 from popvar.models.typed.fate_declarations import declare_fates
 from popvar.models.typed.problems import simulation_problems, steady_problems
 from popvar.models.typed.stochastic.declaration import OWN_SETTINGS, declare_stochastic
@@ -54,7 +55,9 @@ def declare_analyses(system: System) -> tuple[Analysis, ...]:
     statuses = MAP_STATUSES if system.is_map else FLOW_STATUSES
     fates = declare_fates(system, quantities(system), statuses)
     simulate = _simulate(system)
-    return (simulate, _equilibrium(system), *fates, declare_stochastic(system, simulate))
+    continuation = declare_continuation(system, quantities(system))
+    stochastic = declare_stochastic(system, simulate)
+    return (simulate, _equilibrium(system), *fates, continuation, stochastic)
 
 
 def quantities(system: System) -> tuple[str, ...]:

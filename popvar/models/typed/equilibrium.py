@@ -12,7 +12,7 @@ from popvar.models.typed.simulate import follow
 from popvar.numerics.arrays import Array, Floats
 from popvar.numerics.dynamics.conservation import conservation_laws
 from popvar.numerics.dynamics.equilibria import eigenvalues
-from popvar.numerics.dynamics.equilibrium_search import find_equilibria
+from popvar.numerics.dynamics.equilibrium_search import Equilibria, find_equilibria
 
 MOST_UNAIDED = 3
 """With more states than this, a simulation also shows where to look."""
@@ -24,7 +24,8 @@ def equilibrium(system: System, block: Block, out: Outputs) -> None:
 
 
 @np.errstate(all="ignore")
-def _report(batch: Batch, out: Outputs) -> None:
+def all_equilibria(batch: Batch) -> tuple[Equilibria, Floats]:
+    """And the weights of each run's conserved sums."""
     system, starts = batch.system, batch.starts()
     flow, _ = batch.own_flow()
     scales = scales_of(starts)
@@ -34,11 +35,14 @@ def _report(batch: Batch, out: Outputs) -> None:
     if len(system.states) > MOST_UNAIDED:
         centres = np.concatenate([_simulated(batch), centres], axis=1)
     found = find_equilibria(flow, centres, scales, laws, totals, system.is_map)
-    cells = found.cells
-    states = np.where(
-        ~batch.densities & (abs(found.states) < 1e-13 * scales[cells]), 0, found.states
-    )
+    found.states[~batch.densities & (abs(found.states) < 1e-13 * scales[found.cells])] = 0
+    return found, laws
 
+
+@np.errstate(all="ignore")
+def _report(batch: Batch, out: Outputs) -> None:
+    system, (found, laws) = batch.system, all_equilibria(batch)
+    cells, states = found.cells, found.states
     present, most = system.living(states != 0).sum(axis=1), np.zeros(batch.size, dtype=np.int64)
     np.maximum.at(most, cells, present)
     rivals = np.flatnonzero(present == most[cells])

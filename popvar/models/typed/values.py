@@ -57,7 +57,7 @@ def bindings(system: System, block: Block) -> Iterator[tuple[Ints, Binding]]:
 def _bind(system: System, block: Block) -> Binding:
     series, period = series_in(block), block.setting(PERIOD)
     numbers = {
-        name: np.broadcast_to(block.columns.get(name, np.float64(block.setting(name))), block.size)
+        name: _column(block, name)
         for name in block.shared
         if name not in series and is_number(block.setting(name))
     }
@@ -75,6 +75,13 @@ def _bind(system: System, block: Block) -> Binding:
     matrix = evaluate_columns(starts, numbers | tables | {"t": 0.0}, block.size)
     numbers |= {name: matrix[:, i].copy() for i, name in enumerate(names) if name not in tables}
     return Binding(system, numbers, tables, matrix)
+
+
+def _column(block: Block, name: str) -> Floats:
+    """Read-only. For a shared number, a tenth of the cost of `broadcast_to`."""
+    if name in block.columns:
+        return np.broadcast_to(block.columns[name], block.size)
+    return np.ndarray(block.size, float, np.float64(block.setting(name)).tobytes(), strides=(0,))
 
 
 def _closed(rows: Floats, period: float | None) -> Floats:

@@ -1,53 +1,107 @@
-"""What continuation needs to know about differential equations that depend on parameters."""
+"""What continuation needs to know about a flow or a map that depends on parameters."""
 
-from collections.abc import Callable, Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from popvar.numerics.arrays import Array, Floats, Ints
+from popvar.numerics.arrays import Array, Floats, Ints, Mask
 from popvar.numerics.ode.flow import Flow
 
 
-@dataclass(frozen=True)
-class Orbiting:
-    """The equations in coordinates for cycles, in which the last two are 0 at the equilibrium.
+@dataclass(frozen=True, eq=False)
+class Form:
+    """The variables of some systems. They compare by identity, so a family makes each once."""
 
-    A cycle takes the last through 0 once on its way down, and the one before is then negative.
-    """
+    logarithmic: Mask
+    """The densities that are present, and so stand as their logarithms."""
+    absent: Mask
+    """The densities that are 0 and stay so."""
+    centres: Floats
+    sizes: Floats
+    """A variable's scale is its size, and more the further it is from its centre."""
+    shown: Ints
+    """The variables that mean the same in every form of the family. Only they tell orbits apart."""
 
-    flow: Flow
-    rest: Floats
-    """The equilibrium, a row for each system."""
-    others: Floats
-    """Orthonormal rows that span the directions in which the other coordinates can move."""
+    @cached_property
+    def free(self) -> Ints:
+        return np.flatnonzero(~self.absent)
+
+    @cached_property
+    def face(self) -> bytes:
+        """Equal for the forms in which the same species are absent."""
+        return self.absent[self.shown].tobytes()
+
+    @cached_property
+    def typical(self) -> Floats:
+        """The size of each variable itself, and not of its logarithm."""
+        return np.where(self.logarithmic, self.plain(self.centres), self.sizes)
+
+    def scales(self, states: Floats) -> Floats:
+        return self.sizes + 0.5 * abs(states - self.centres)
+
+    def plain(self, states: Floats) -> Floats:
+        """With densities in place of their logarithms."""
+        return np.exp(states, out=states.copy(), where=self.logarithmic)
 
 
 @dataclass(frozen=True)
 class Systems:
-    """Systems of one size, each with an equilibrium."""
+    """A cell for each row of parameter values. Where there is no system, the flow gives NaN."""
 
-    equilibria: Floats
-    slope: Callable[[Array], Array]
-    """The right-hand side at complex states, (systems, any number, size). It must be analytic."""
-    scales: Floats
-    """Like `equilibria`: how far each variable can move before the equations change a lot."""
-    orbiting: Callable[[], Orbiting]
-
-
-Family = Callable[[Floats], Iterable[tuple[Ints, Systems]]]
-"""From rows of parameter values to groups of those rows with their systems. Rows without an
-equilibrium are left out."""
+    flow: Flow
+    laws: Floats
+    """(cells, laws, variables): the weights of sums of plain variables that never change."""
+    totals: Floats
+    observe: int = 0
+    outputs: int = 0
+    """If there are any, `observe` gives the variables and then them, as for a `Monitor`."""
 
 
-def over_family(
-    family: Family, values: Floats, width: int, compute: Callable[[Ints, Systems], Any]
-) -> Floats:
-    """`width` numbers for each row of parameter values; NaN where there is no equilibrium."""
-    found = np.full((len(values), width), np.nan)
-    if len(values):
-        with np.errstate(all="ignore"):
-            for rows, systems in family(values):
-                found[rows] = compute(rows, systems)
-    return found
+@dataclass(frozen=True)
+class Found:
+    """States of one form, each with its row among the parameter values that were asked about."""
+
+    form: Form
+    rows: Ints
+    states: Floats
+    regimes: Array | None = None
+    periods: Floats | None = None
+    """Like `regimes`, only for attractors."""
+
+
+class Family(ABC):
+    discrete = False
+
+    @abstractmethod
+    def systems(self, form: Form, values: Floats) -> Systems: ...
+
+    @abstractmethod
+    def equilibria(self, values: Floats) -> Iterable[Found]:
+        """The isolated ones."""
+
+    @abstractmethod
+    def attractors(self, values: Floats, starts: int) -> Iterable[Found]:
+        """Where so many scattered starts lead; for 0, where that of the regime map does."""
+
+    def exists(self, values: Floats) -> Mask:
+        """Whether there is a system at all. Near where there is none, its mesh may explode."""
+        return np.ones(len(values), dtype=bool)
+
+    def invaded(self, form: Form, invaders: Mask) -> Form:
+        """The form in which these absent densities are present."""
+        raise NotImplementedError
+
+    def suited(self, form: Form, values: Floats) -> Sequence[Form]:
+        """If the variables stand for a continuum: the mesh for each row, as fine as this one."""
+        return [form] * len(values)
+
+    def finer(self, form: Form, values: Floats, highs: Floats) -> Form | None:
+        """One that resolves an orbit with these maxima, at one row of values; None if none does."""
+        return form
+
+    def transfer(self, old: Form, new: Form) -> Floats:
+        """The matrix that takes states to a form which `suited` or `finer` gave."""
+        raise NotImplementedError

@@ -1,69 +1,82 @@
-"""Eigenvalues and the first Lyapunov coefficient of equilibria, from the right-hand side alone.
+"""The critical eigenvector and the first Lyapunov coefficient at Hopf points.
 
-Derivatives come from complex arguments, not from differences, so they are exact but for rounding.
 With A q = iω q, pᵀA = iω pᵀ, pᵀq = 1, and second and third derivatives B and C, the coefficient is
 
     Re pᵀ[C(q, q, q̄) − 2 B(q, A⁻¹ B(q, q̄)) + B(q̄, (2iω − A)⁻¹ B(q, q))] / 2ω.
+
+B and C are differences, of sixth order, of the exact Jacobian along the parts of q.
 """
 
-import cmath
+from dataclasses import dataclass
 
 import numpy as np
 
 from popvar.numerics.arrays import Array, Floats
-from popvar.numerics.continuation.family import Systems
+from popvar.numerics.continuation.orbits import OrbitEquations
+from popvar.numerics.dynamics.equilibria import solve_each
 
-CIRCLE = np.array([cmath.rect(1, np.pi * k / 8) for k in range(16)])
-RADIUS = 0.1
-
-
-def jacobians(systems: Systems) -> Floats:
-    steps = 1e-30j * np.eye(systems.equilibria.shape[1])
-    return 1e30 * systems.slope(systems.equilibria[:, None] + steps).imag.transpose(0, 2, 1)
+STEP = 0.01
+OFFSETS = np.arange(-3, 4)
+FIRST = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
+SECOND = np.array([2, -27, 270, -490, 270, -27, 2]) / 180
 
 
-def spectrum(systems: Systems) -> Floats:
-    """Columns: the largest real part; then the real and imaginary part of the rightmost pair."""
-    values = np.linalg.eigvals(jacobians(systems)).astype(complex)
-    pair = values[np.arange(len(values)), _rightmost_pair(values)]
-    pair[pair.imag <= 0] = complex(np.nan, np.nan)
-    return np.column_stack([values.real.max(axis=1), pair.real, pair.imag])
+@dataclass(frozen=True)
+class HopfPoints:
+    frequencies: Floats
+    vectors: Array
+    """q, in all the variables. Its largest scaled component among the shown is real, and 1."""
+    coefficients: Floats
+    """For that q. They grow as its size squared."""
+    noise: Floats
+    """A coefficient that may be all error."""
 
 
-def _rightmost_pair(values: Array) -> Array:
-    return np.where(values.imag > 0, values.real, -np.inf).argmax(axis=1)
+@np.errstate(all="ignore")
+def critical_vectors(equations: OrbitEquations, places: Floats) -> tuple[Floats, Array]:
+    """The frequency and q of the pair that is nearest to neutral; a frequency of 0 without one."""
+    form, rows = equations.form, np.arange(len(places))
+    matrices = equations.scaled_blocks(equations.systems(places), places)[:, 0]
+    values, vectors = np.linalg.eig(np.nan_to_num(matrices))
+    pair = np.where(values.imag > 0, abs(values.real), np.inf).argmin(axis=1)
+    whole = np.zeros((len(rows), len(form.absent)), dtype=complex)
+    whole[:, form.free] = vectors[rows, :, pair]
+    shown = whole[:, form.shown]
+    whole /= shown[rows, abs(shown).argmax(axis=1), None]
+    return values[rows, pair].imag, whole * form.scales(equations.split(places)[0][:, 0])
 
 
-def first_lyapunov(systems: Systems) -> Floats:
-    """At Hopf points. The eigenvector is scaled so that the last variable moves by its scale."""
-    matrices = jacobians(systems)
-    rows, identity = np.arange(len(matrices)), np.eye(matrices.shape[1])
-    values, vectors = np.linalg.eig(matrices)
-    pair = _rightmost_pair(values)
-    frequency, q = values[rows, pair].imag, vectors[rows, :, pair]
-    q = q * (systems.scales[:, -1] / abs(q[:, -1]))[:, None]
-    values, vectors = np.linalg.eig(matrices.transpose(0, 2, 1))
-    p = vectors[rows, :, _rightmost_pair(values)]
+@np.errstate(all="ignore")
+def hopf_points(equations: OrbitEquations, places: Floats) -> HopfPoints:
+    form, rows, systems = equations.form, np.arange(len(places)), equations.systems(places)
+    states, free = equations.split(places)[0], form.free
+    scales, (frequencies, whole) = form.scales(states)[:, 0], critical_vectors(equations, places)
+    q, matrices = (whole / scales)[:, free], equations.scaled_blocks(systems, places)[:, 0]
+    matrices = np.nan_to_num(matrices)
+    values, vectors = np.linalg.eig(matrices.mT)
+    p = vectors[rows, :, abs(values - 1j * frequencies[:, None]).argmin(axis=1)]
+    p = p / (p * q).sum(axis=1, keepdims=True)
 
-    def solve(matrices: Array, right: Array) -> Array:
-        return np.linalg.solve(matrices, right[:, :, None])[:, :, 0]
+    # The Jacobian along each part of q, with the same pull towards the sums as at the point.
+    parts = np.stack([whole.real, whole.imag], axis=1)
+    offsets = STEP * OFFSETS[:, None] * parts[:, :, None]
+    nearby = states + offsets.reshape(len(places), -1, scales.shape[1])
+    blocks, own = equations.blocks(systems, nearby, places[:, :0], True), scales[:, None, free]
+    if systems.totals.shape[1]:
+        gradients, middle = equations.sums(systems, nearby)[0], np.s_[:, 3:4]
+        blocks = blocks - equations.pull(gradients[middle], own, blocks[middle]) @ gradients
+    blocks = (blocks * own[:, :, None] / own[..., None]).reshape(len(rows), 2, 7, len(free), -1)
+    first = np.einsum("k,rpkij->prij", FIRST / STEP, blocks)
+    along = first[0] + 1j * first[1]
+    third = np.einsum("k,rpkij->rij", SECOND / STEP**2, blocks)
 
-    mean_shift = solve(-matrices, _second(systems, q, q.conj()))
-    overtone = solve(2j * frequency[:, None, None] * identity - matrices, _second(systems, q, q))
-    plus, minus, alone = (_taylor(systems, v, 3) for v in (q + q.conj(), q - q.conj(), q.conj()))
-    third = plus - minus - 2 * alone
-    total = third + 2 * _second(systems, q, mean_shift) + _second(systems, q.conj(), overtone)
-    return ((p * total).sum(axis=1) / (p * q).sum(axis=1)).real / (2 * frequency)
+    def times(matrices: Array, vectors: Array) -> Array:
+        return (matrices @ vectors[..., None])[..., 0]
 
-
-def _second(systems: Systems, u: Array, v: Array) -> Array:
-    """The second derivative in two directions."""
-    return (_taylor(systems, u + v, 2) - _taylor(systems, u - v, 2)) / 2
-
-
-def _taylor(systems: Systems, direction: Array, order: int) -> Array:
-    """The coefficient of t**order in the slope at t·direction from rest, by Cauchy's formula."""
-    radius = RADIUS / np.maximum((abs(direction) / systems.scales).max(axis=1), 1e-3)
-    offsets = (radius[:, None] * CIRCLE)[:, :, None] * direction[:, None]
-    slopes = systems.slope(systems.equilibria[:, None] + offsets)
-    return (slopes * CIRCLE[:, None] ** -order).mean(axis=1) / radius[:, None] ** order
+    shift = solve_each(-matrices, times(along, q.conj()).real)
+    doubled = 2j * frequencies[:, None, None] * np.eye(len(free)) - matrices
+    overtone = solve_each(doubled, times(along, q))
+    terms = p * np.array([times(third, q), 2 * times(along, shift), times(along.conj(), overtone)])
+    coefficients = terms.sum(axis=(0, 2)).real / (2 * frequencies)
+    noise = 1e-7 * abs(terms).sum(axis=(0, 2)) + 1e-11 * abs(matrices).max(axis=(1, 2))
+    return HopfPoints(frequencies, whole, coefficients, noise / (2 * frequencies))

@@ -1,111 +1,111 @@
-"""The equilibrium, its Hopf points, and the cycles with their folds, along one parameter."""
+"""Equilibria, cycles and their special points, where one parameter varies."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from popvar.numerics.arrays import Floats
-from popvar.numerics.continuation.bifurcations import SCAN_RTOL, Branch, Portrait
-from popvar.numerics.continuation.curve_search import (
-    MOST_HALVINGS,
-    STRAIGHTNESS,
-    root_between,
-    scan_points,
-    zero_curves,
+from popvar.numerics.continuation import spectra
+from popvar.numerics.continuation.branches import Branch, Line, Seed, follow, join
+from popvar.numerics.continuation.corrector import FREE, End, Point
+from popvar.numerics.continuation.orbits import equations_of
+from popvar.numerics.continuation.readings import extremes
+from popvar.numerics.continuation.sampling import View, refine
+from popvar.numerics.continuation.special_points import mark_special_points
+from popvar.numerics.continuation.survey import Border, Survey
+from popvar.numerics.continuation.switching import (
+    count_doublings,
+    cycle_around,
+    doubled,
+    halved,
+    invaded,
 )
-from popvar.numerics.continuation.curves import Curve
-from popvar.numerics.continuation.cycle_curves import CycleSpace
-from popvar.numerics.continuation.two_parameters import ROUNDING
 
-SAMPLES = 201
-SMALLEST_CYCLE = 0.01
+MOST_DOUBLINGS = 2
+MOST_GENERATIONS = 12
+ROUGH = 1e-3
+"""In arcs: how well a special point is located if it only seeds a curve."""
 
-
-def bifurcation_diagram(portrait: Portrait) -> list[Branch]:
-    branches = [_with_hopf_points(portrait, branch) for branch in _equilibria(portrait)]
-    births = [mark for branch in branches for mark in branch.marks]
-    space = CycleSpace(portrait, SMALLEST_CYCLE)
-    scanned = space.growth(scan_points(round(65 * portrait.effort), 24), SCAN_RTOL)
-
-    def view(points: Floats) -> tuple[Floats, Floats]:
-        values, sizes = portrait.box.view(points[:, :1])
-        # Deep troughs are drawn on a log scale, which is the amplitude itself.
-        amplitudes = space.amplitudes(points)
-        troughs = np.exp(-amplitudes)
-        shown = np.column_stack([values, amplitudes, troughs])
-        return shown, np.column_stack([sizes, amplitudes, np.maximum(troughs, 1e-6)])
-
-    # Where every orbit is closed, error alone would give signs.
-    for curve in zero_curves(space.cycle_equations, view, scanned - 1000 * SCAN_RTOL):
-        curve, folds = _with_folds(space, curve)
-        branches.append(replace(space.branch("cycle", curve, births), marks=folds))
-    return branches
+Progress = Callable[[str], None]
 
 
-def _equilibria(portrait: Portrait) -> list[Branch]:
-    """Each stretch with an equilibrium, sampled until its totals are straight between points."""
-    points = np.linspace(0, 1, SAMPLES)
-    sizes, doubted = portrait.totals(points[:, None]), np.arange(SAMPLES - 1)
-    for _ in range(MOST_HALVINGS):
-        middles = (points[doubted] + points[doubted + 1]) / 2
-        start, middle, stop = (
-            portrait.box.values(at[:, None])
-            for at in (points[doubted], middles, points[doubted + 1])
-        )
-        before, found, after = sizes[doubted], portrait.totals(middles[:, None]), sizes[doubted + 1]
-        miss = abs(before + (middle - start) / (stop - start) * (after - before) - found)
-        bent = (miss > STRAIGHTNESS * abs(found)).any(axis=1)
-        bent |= np.isnan(before[:, 0]) != np.isnan(after[:, 0])
-        points = np.insert(points, doubted[bent] + 1, middles[bent])
-        sizes = np.insert(sizes, doubted[bent] + 1, found[bent], axis=0)
-        halves = doubted[bent] + np.arange(bent.sum())
-        doubted = np.sort(np.concatenate([halves, halves + 1]))
-    exists = ~np.isnan(sizes[:, 0])
-    branches = []
-    for stretch in np.split(np.arange(len(points)), np.flatnonzero(np.diff(exists)) + 1):
-        if exists[stretch[0]]:
-            first, last = (
-                "window_edge" if points[i] % 1 == 0 else "undefined" for i in stretch[[0, -1]]
-            )
-            branches.append(Branch("equilibrium", points[stretch, None], ends=(first, last)))
-    return branches
+def bifurcation_diagram(survey: Survey, progress: Progress) -> tuple[list[Branch], list[Border]]:
+    branches: list[Branch] = []
+    line, cells = Line(), survey.cells.tolist()
+    grow(list(survey.equilibrium_seeds(cells, line, FREE)), branches, progress)
+    progress("looking for isolated cycles")
+    grow(list(survey.cycle_seeds(cells, line, FREE)), branches, progress)
+    ends = [b.curve.points[side] for b in branches for side in (0, -1) if _explains(b, side)]
+    points = ends + [mark.point for branch in branches for mark in branch.marks]
+    return branches, list(survey.unexplained([point.place[None, :1] for point in points]))
 
 
-def _with_hopf_points(portrait: Portrait, branch: Branch) -> Branch:
-    damping = portrait.damping(branch.points)
-    signed = np.flatnonzero(abs(damping) > ROUNDING)
-    marks = []
-    for change in np.flatnonzero(np.diff(damping[signed] > 0)):
-        pair = signed[[change, change + 1]]
-        if (point := _hopf_between(portrait, branch.points[pair], damping[pair])) is not None:
-            marks.append(Branch("hopf", point))
-    points = np.concatenate([branch.points, *(mark.points for mark in marks)])
-    return replace(branch, points=np.unique(points)[:, None], marks=marks)
+def _explains(branch: Branch, side: int) -> bool:
+    return branch.curve.ends[side] not in (End.EDGE, End.CLOSED, End.STALLED)
 
 
-def _hopf_between(portrait: Portrait, ends: Floats, damping: Floats) -> Floats | None:
-    def at(share: float) -> Floats:
-        return ends[:1] + share * (ends[1] - ends[0])
+def grow(seeds: list[Seed], known: list[Branch], progress: Progress) -> list[Branch]:
+    """Follow the seeds, and then whatever branches off theirs. Return what that adds to `known`.
 
-    point = at(root_between(lambda share: portrait.damping(at(share))[0], damping[0], damping[1]))
-    return point if abs(portrait.damping(point)[0]) < 1e-6 else None
+    Branches on a cut across a plane serve only to find special points, and are left rough.
+    """
+    first = len(known)
+    for _ in range(MOST_GENERATIONS):
+        if not seeds:
+            break
+        are_cycles = any(seed.kind == "cycle" for seed in seeds)
+        progress(f"following {'cycles' if are_cycles else 'equilibria'}")
+        new = follow(seeds, known, _doublings_if_few)
+        if is_shown := seeds[0].guess.held == FREE:
+            refine([branch.curve for branch in new], list(map(_view_of, new)))
+        mark_special_points(new, 1e-11 if is_shown else ROUGH)
+        join(known, known)
+        seeds = [seed for branch in new for seed in _offshoots(branch)]
+    return known[first:]
 
 
-def _with_folds(space: CycleSpace, curve: Curve) -> tuple[Curve, list[Branch]]:
-    """Put a fold in place of each point at which the branch turns back."""
-    points, folds = curve.points.copy(), []
-    moves = np.diff(points[:, 0])
-    for turn in np.flatnonzero(moves[:-1] * moves[1:] < 0) + 1:
-        if not space.is_isolated(point := points[turn]):
-            continue
-        for _ in range(6):
-            (values,), (slopes,) = space.fold_equations.linearise(point[None])
-            if not np.isfinite(slopes).all():
-                break
-            step = np.linalg.lstsq(slopes, values)[0]
-            point = (point - step).clip(0, 1)
-            if (abs(step) < space.fold_equations.tolerances).all():
-                points[turn] = point
-                break
-        folds.append(Branch("fold_of_cycles", points[[turn], :1], space.amplitudes(points[[turn]])))
-    return replace(curve, points=points), folds
+def _doublings_if_few(cycle: Point) -> int | None:
+    count = count_doublings(cycle)
+    return count if count <= MOST_DOUBLINGS else None
+
+
+def _offshoots(branch: Branch) -> Iterator[Seed]:
+    line, doublings = branch.line, branch.doublings
+    for mark in branch.marks:
+        if mark.kind == "hopf":
+            # A slow-fast system leaves the Hopf point's linear range very soon.
+            for radius in (3.6e-3, 4e-4) if mark.point.held == FREE else (0.1, 0.01, 1e-3):
+                yield Seed(cycle_around(mark.point, radius), "cycle", line, mark)
+        elif mark.kind == "period_doubling" and doublings < MOST_DOUBLINGS:
+            yield Seed(doubled(mark.point), "cycle", line, mark, doublings + 1)
+        elif mark.is_invasion:
+            yield Seed(invaded(mark.point), branch.kind, line, mark, doublings)
+    for side in (0, -1):
+        if branch.curve.ends[side] is End.PERIOD_DOUBLING and not branch.births[side]:
+            guess = halved(branch.curve.points[side])
+            is_cycle = equations_of(guess).is_cycle
+            yield Seed(guess, "cycle" if is_cycle else "equilibrium", line, None, doublings - 1)
+
+
+def _view_of(branch: Branch) -> View:
+    box = equations_of(branch.curve.points[0]).box
+    lows, highs = extremes(branch.curve.points)
+    spans = np.nanmax(np.maximum(abs(lows), abs(highs)), axis=0, initial=1e-300)
+    is_signed = (lows < 0).any(axis=0)
+    floors = np.tile(np.where(is_signed, 0.05, 1e-3) * spans, 2)
+    floors[: len(spans)] *= np.where(is_signed, 1, 0.01)
+    fastest = max(abs(point.facts.values[:1].sum()) for point in branch.curve.points) + 1e-300
+
+    def view(points: Sequence[Point]) -> tuple[Floats, Floats]:
+        values, sizes = box.view(np.array([point.place[:1] for point in points]))
+        bounds, multipliers = np.hstack(extremes(points)), equations_of(points[0]).has_multipliers
+        periods = np.array([[point.facts.period] for point in points])
+        # Stability can be lost and regained between two points of a straight branch.
+        leading = np.array([point.facts.values[:1].sum() for point in points])[:, None]
+        growth = spectra.growth(leading, multipliers)
+        damping = np.tanh(growth) if multipliers else growth / (abs(leading) + fastest)
+        shown = np.hstack([values, bounds, periods, damping])
+        allowed = [sizes, np.maximum(abs(bounds), floors), periods, np.full(damping.shape, 20)]
+        return shown, 4 * np.hstack(allowed)
+
+    return view

@@ -1,109 +1,146 @@
-"""Hopf curves, generalized Hopf points and folds of cycles in a plane of parameters."""
+"""Curves of bifurcations in a plane of parameters, and their special points.
+
+They are seeded by special points on cuts across the plane: first its edges, and then short cuts
+between cells of the survey that differ although no curve passes between them.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from popvar.numerics.arrays import Floats
-from popvar.numerics.continuation.bifurcations import SCAN_RTOL, Branch, Portrait
-from popvar.numerics.continuation.curve_search import (
-    curves_through,
-    root_between,
-    scan_points,
-    sign_changes,
-    smooth_equations,
-    zero_curves,
-)
-from popvar.numerics.continuation.curves import REASONS, Equations
-from popvar.numerics.continuation.cycle_curves import CycleSpace
+from popvar.numerics.arrays import Floats, Ints
+from popvar.numerics.continuation.branches import Branch, Line, Mark, Seed, follow, join
+from popvar.numerics.continuation.conditions import Condition, with_condition
+from popvar.numerics.continuation.corrector import FREE, End, Guess, Point
+from popvar.numerics.continuation.one_parameter import Progress, grow
+from popvar.numerics.continuation.orbits import equations_of
+from popvar.numerics.continuation.sampling import refine
+from popvar.numerics.continuation.special_points import cut_at_real_pairs, mark_special_points
+from popvar.numerics.continuation.survey import INSET, Border, Survey
+from popvar.numerics.continuation.switching import cycle_around
 
-SCAN_SIDE = 64
-SMALLEST_FOLD = 0.1
-"""Growth varies as the amplitude's fourth power along a fold, so smaller ones drown in error."""
-ROUNDING = 1e-11
-"""A damping or a Lyapunov coefficient below this has no sign."""
-
-
-def bifurcation_curves(portrait: Portrait) -> list[Branch]:
-    equations, space = smooth_equations(portrait.damping), CycleSpace(portrait, SMALLEST_FOLD)
-    side = round(SCAN_SIDE * portrait.effort**0.7)
-    scanned = portrait.damping(scan_points(side, side).reshape(-1, 2)).reshape(side, side)
-    branches = []
-    for curve in zero_curves(equations, portrait.box.view, scanned - ROUNDING):
-        points, marks = _mark_generalized(space, equations, curve.points)
-        ends = REASONS[curve.ends[0]], REASONS[curve.ends[1]]
-        branches.append(Branch("hopf", points, ends=ends, marks=marks))
-    return branches + _folds(space, [mark for branch in branches for mark in branch.marks])
+CONDITIONS = {
+    "fold": Condition.FOLD,
+    "fold_of_cycles": Condition.FOLD,
+    "transcritical": Condition.BRANCHING,
+    "period_doubling": Condition.FLIP,
+    "hopf": Condition.PAIR,
+    "torus": Condition.PAIR,
+}
+MOST_ROUNDS = 6
+CUTS_A_ROUND, MOST_CUTS = 3, 9
+"""For each kind of difference between cells."""
 
 
-def _mark_generalized(
-    space: CycleSpace, equations: Equations, points: Floats
-) -> tuple[Floats, list[Branch]]:
-    """Find where the Lyapunov coefficient changes sign, and add those points to the curve."""
-    coefficients = space.portrait.first_lyapunov(points)
-    signed = np.flatnonzero(abs(coefficients) > ROUNDING)
-    changes = np.flatnonzero(np.diff(coefficients[signed] > 0))
-    marks: list[Branch] = []
-    for before, after in zip(signed[changes][::-1], signed[changes + 1][::-1], strict=True):
-        found = _locate(space, equations, points[[before, after]], coefficients[[before, after]])
-        if found is not None:
-            share = (points[before:after] - found) @ (points[after] - points[before])
-            points = np.insert(points, before + (share < 0).sum(), found, axis=0)
-            marks.insert(0, Branch("generalized_hopf", found[None]))
-    return points, marks
+def bifurcation_curves(survey: Survey, progress: Progress) -> tuple[list[Branch], list[Border]]:
+    curves: list[Branch] = []
+    cells, tried = survey.cells, set[tuple[int, int]]()
+    counts: Counter[Hashable] = Counter()
+    cuts = [
+        (Line(deepest=survey.deepest), side.tolist(), True)
+        for side in (*cells[[0, -1]], *cells.T[[0, -1]])
+    ]
+    for done in range(MOST_ROUNDS):
+        known = len(curves)
+        _add_curves(_seeds_on(cuts, survey, progress), curves, progress)
+        if done and len(curves) == known:
+            break
+        progress("checking the curves against a grid")
+        cuts = []
+        for labels, pairs, has_cycles in _unexplained(survey, curves):
+            fresh = [pair for pair in map(tuple, pairs.tolist()) if pair not in tried]
+            count = min(CUTS_A_ROUND, MOST_CUTS - counts[labels], len(fresh))
+            counts[labels] += count
+            for part in range(count):
+                tried.add(pair := fresh[(2 * part + 1) * len(fresh) // (2 * count)])
+                start, stop = survey.places[list(pair)]
+                cuts.append((Line(start - 2 * INSET, stop + 2 * INSET), list(pair), has_cycles))
+        if not cuts:
+            break
+    return curves, list(survey.unexplained(list(map(_outline, curves))))
 
 
-def _locate(space: CycleSpace, equations: Equations, ends: Floats, values: Floats) -> Floats | None:
-    chord = ends[1] - ends[0]
-
-    def on_curve(share: float) -> Floats:
-        return equations.correct((ends[0] + share * chord)[None], chord[None]).points
-
-    def coefficient(share: float) -> float:
-        return space.portrait.first_lyapunov(on_curve(share))[0]
-
-    share = root_between(coefficient, values[0], values[1], 1e-8)
-    # The coefficient also changes sign through a pole, and where every orbit is closed.
-    if not abs(coefficient(share)) < abs(values).min():
-        return None
-    (point,) = on_curve(share)
-    return point if space.is_isolated(np.r_[point, 0]) else None
+def _outline(branch: Branch) -> Floats:
+    first, last = ([birth.point] if birth else [] for birth in branch.births)
+    return np.array([point.place[:2] for point in first + branch.curve.points + last])
 
 
-def _folds(space: CycleSpace, generalized: list[Branch]) -> list[Branch]:
-    """Those that start at a generalized Hopf point, and those that cross a line of the scan."""
-    guesses = [np.array([np.r_[mark.points[0], 0] for mark in generalized]).reshape(-1, 3)]
-    normals = [np.tile([0.0, 0, 1], (len(generalized), 1))]
-    effort = space.portrait.effort
-    for axis in range(2):
-        counts = [round(33 * effort), round(33 * effort), 30 if effort > 0.5 else 16]
-        counts[1 - axis] = 5 if effort > 0.5 else 2
-        points = np.moveaxis(scan_points(*counts), axis, 0)
-        guesses.append(_vanishing_dips(points, space.growth(points, SCAN_RTOL)))
-        normals.append(np.tile(np.eye(3)[1 - axis], (len(guesses[-1]), 1)))
-
-    def view(points: Floats) -> tuple[Floats, Floats]:
-        return space.portrait.box.view(points[:, :2])
-
-    seeds = np.concatenate(guesses), np.concatenate(normals)
-    curves = curves_through(space.fold_equations, view, *seeds, space.is_isolated)
-    return [space.branch("fold_of_cycles", curve, generalized) for curve in curves]
+def _unexplained(survey: Survey, curves: list[Branch]) -> Iterator[tuple[Hashable, Ints, bool]]:
+    """Neighbours that differ in the same way, and whether that may be a matter of cycles."""
+    at_rest = [_outline(b) for b in curves if not equations_of(b.curve.points[0]).is_cycle]
+    pairs = survey.neighbours(1)
+    labels = np.sort(survey.equilibria.labels[pairs], axis=1)
+    pairs, labels = (x[labels[:, 0] != labels[:, 1]] for x in (pairs, labels))
+    pairs, labels = (x[~survey.are_crossed(pairs, at_rest)] for x in (pairs, labels))
+    for both in np.unique(labels, axis=0):
+        yield tuple(both), pairs[(labels == both).all(axis=1)], False
+    outlines = list(map(_outline, curves))
+    for fates, pairs in survey.changes_of_fate.items():
+        yield fates, pairs[~survey.are_crossed(pairs, outlines)], True
 
 
-def _vanishing_dips(points: Floats, growth: Floats) -> Floats:
-    """Where growth's deepest dip or highest hump over amplitude, the last axis, touches 0.
+def _seeds_on(
+    cuts: Sequence[tuple[Line, list[int], bool]], survey: Survey, progress: Progress
+) -> list[Seed]:
+    branches: list[Branch] = []
+    at_rest: list[Seed] = []
+    cycles: list[Seed] = []
+    for line, cells, has_cycles in cuts:
+        held = int(survey.places[cells[0], 0] != survey.places[cells[-1], 0])
+        at_rest += survey.equilibrium_seeds(cells, line, held)
+        cycles += survey.cycle_seeds(cells, line, held) if has_cycles else ()
+    grow(at_rest, branches, progress)
+    grow(cycles, branches, progress)
+    return [_seed_at(mark, branch) for branch in branches for mark in branch.marks]
 
-    Its depth changes sign at a fold, however thin the band that has a stable cycle.
-    """
-    guesses = []
-    for sign in (1, -1):
-        below, at, above = (sign * growth[..., cut] for cut in np.s_[:-2, 1:-1, 2:])
-        bend = below - 2 * at + above
-        dips = (at <= below) & (at <= above) & (bend > 100 * SCAN_RTOL)
-        with np.errstate(all="ignore"):
-            shift = (below - above) / (2 * bend)
-            depths = np.where(dips, at - bend * shift**2 / 2, np.inf)
-        deepest = depths.argmin(axis=-1)[..., None]
-        places = points[:, :, 0].copy()
-        rung = deepest + 1 + np.take_along_axis(np.where(dips, shift, 0), deepest, axis=-1)
-        places[..., -1:] = rung / (growth.shape[-1] - 1)
-        guesses.append(sign_changes(places, depths.min(axis=-1)))
-    return np.concatenate(guesses)
+
+def _seed_at(mark: Mark, branch: Branch) -> Seed:
+    point = mark.point
+    condition = Condition.INVASION if mark.is_invasion else CONDITIONS[mark.kind]
+    equations, heading = with_condition(equations_of(point), condition), 0 * point.place
+    heading[point.held] = 1
+    guess = Guess(equations, point.place, heading, FREE, point.held)
+    return Seed(guess, mark.kind, None, None, branch.doublings)
+
+
+def _add_curves(seeds: list[Seed], curves: list[Branch], progress: Progress) -> None:
+    def view(points: Sequence[Point]) -> tuple[Floats, Floats]:
+        return equations_of(points[0]).box.view(np.array([point.place[:2] for point in points]))
+
+    def add(own: list[Seed]) -> list[Branch]:
+        if own:
+            progress(f"following curves of {own[-1].kind.replace('_', ' ')}")
+        new = follow(own, curves, lambda point: 0)
+        cut_at_real_pairs(new)
+        refine([branch.curve for branch in new], [view] * len(new))
+        mark_special_points(new, 1e-11)
+        return new
+
+    # Folds of cycles wait for the generalized Hopf points, at which they may end.
+    new = add([seed for seed in seeds if seed.kind != "fold_of_cycles"])
+    marks = [mark for branch in curves for mark in branch.marks if mark.kind == "generalized_hopf"]
+    goals = tuple((mark.point.place[0], mark.point.place[1]) for mark in marks)
+    for folds in (
+        [seed for seed in seeds if seed.kind == "fold_of_cycles"],
+        [seed for branch in new for seed in _folds_from(branch)],
+    ):
+        for seed in folds:
+            seed.guess.equations = replace(seed.guess.equations, goals=goals)  # type: ignore[type-var]
+        add(folds)
+    join(curves, curves)
+    for branch in curves:
+        first, last = (
+            End.AMPLITUDE_LIMIT if end is End.GENERALIZED_HOPF and not birth else end
+            for end, birth in zip(branch.curve.ends, branch.births, strict=True)
+        )
+        branch.curve.ends = first, last
+
+
+def _folds_from(branch: Branch) -> Iterator[Seed]:
+    for mark in branch.marks:
+        for radius in (0.25, 0.08, 0.02) if mark.kind == "generalized_hopf" else ():
+            guess = cycle_around(mark.point, radius)
+            guess.equations = with_condition(equations_of(guess), Condition.FOLD)
+            yield Seed(guess, "fold_of_cycles", None, mark)

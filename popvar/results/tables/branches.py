@@ -4,11 +4,17 @@ import numpy as np
 
 from popvar.models.window import AT_REST
 from popvar.numerics.arrays import Ints
+from popvar.results.points import WARNINGS
 from popvar.results.result import Runs
 from popvar.results.tables.rows import Columns, named
 from popvar.results.tables.summary import aligned, number_text
 
 DIGITS = 7
+LOSSES = {
+    "stalled": "stalled at {}, and may go on; try a smaller window around it",
+    "unresolved": "stops at {}, where its cycles grow too deep for the mesh; leave `nodes` unset, "
+    "or raise it",
+}
 
 
 def branch_table(runs: Runs) -> str:
@@ -49,15 +55,13 @@ def calm_note(runs: Runs) -> str | None:
     return f"No bifurcations were found with {window_text(runs)}."
 
 
-def stall_warnings(runs: Runs) -> list[str]:
+def branch_warnings(runs: Runs) -> list[str]:
     points, warnings = point_columns(runs), []
-    for row in np.flatnonzero(points["end"] == "stalled").tolist():
+    for row in np.flatnonzero(np.isin(points["end"], list(LOSSES))).tolist():
         place = zip(runs.window_axes, _place(runs, points, row), strict=True)
-        warnings.append(
-            f"branch {points['branch'][row]} ({points['kind'][row]}) stalled at "
-            f"{', '.join(map(' = '.join, place))}, and may go on; try a smaller window around it"
-        )
-    return warnings
+        loss = LOSSES[points["end"][row]].format(", ".join(map(" = ".join, place)))
+        warnings.append(f"branch {points['branch'][row]} ({points['kind'][row]}) {loss}")
+    return warnings + runs.result.attrs.get(WARNINGS, "").splitlines()
 
 
 def point_columns(runs: Runs) -> Columns:
