@@ -290,3 +290,10 @@ def test_a_longer_transient_outlasts_passing_chaos():
     # Below the crisis at 24.06, Lorenz's chaos lasts for hundreds of turns and then ends.
     found = fates(LORENZ, {"transient": [96, 50_000], "z_start": list(range(12, 28))}, rho=23.2)
     assert "chaos" in found["regime"][0] and set(found["regime"][1]) == {"stable"}
+
+
+def test_troughs_beyond_any_logarithm_are_no_extinction():
+    growing = {"Z": "0.85*Z*(1 - Z/K) - Z*F/(1 + b*Z)", "F": "0.5*Z*F/(1 + b*Z) - 0.1*F"}
+    outbreaks = model({"Z": 0.5, "F": 1}, {"b": 0.1, "K": 1}, **growing)
+    found = fates(outbreaks, {"K": [1e300, 1e30], "b": np.linspace(0.01, 0.6, 16)})
+    assert [set(row) for row in found["regime"]] == [{"unbounded"}, {"undecided"}]

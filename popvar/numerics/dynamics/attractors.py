@@ -44,6 +44,8 @@ SUNK = 300.0
 """It is lowered this much more, to see that nothing depends on it and that it still falls."""
 ABSENT = -1e30
 """The logarithm of a density of 0."""
+BOTTOMLESS = 1e9
+"""A logarithm so far below 0 is too coarse to follow back up step by step."""
 HUGE = 1e100
 MEASURED_RETURNS = 128
 
@@ -193,6 +195,7 @@ class _Search:
         recent = np.fmax(leg.ends, np.fmax.reduce(np.ascontiguousarray(leg.points.mT), axis=2))
         # What has stopped falling is rare, but not dying.
         stopped = self.space.held[cells] & (abs(leg.points[:, -1] - leg.points[:, 0]) < 1e-6)
+        stopped &= recent > -BOTTOMLESS
         self.highest[cells] = np.where(stopped, recent, np.fmax(self.highest[cells], recent))
         deep = self.mortal & (recent < self.highest[cells] - DEEP)
         gone = np.where(
@@ -201,7 +204,7 @@ class _Search:
         self.absent[cells] = self.fixed[cells] | gone
         self.space.held[cells] = self.absent[cells] | deep
         # Ever longer visits to saddles, as on a heteroclinic cycle, end beyond all accuracy.
-        lost = (self.mortal & (leg.ends > starts + 1e9) & (starts > ABSENT)).any(axis=1)
+        lost = (self.mortal & (leg.ends > starts + BOTTOMLESS) & (starts > ABSENT)).any(axis=1)
         # Densities that have a floor are better followed in logarithms once they head for it.
         floored = (self.space.offsets[cells] == 0) & bool(self.orbits.flow.group_ends)
         sinking = (floored & ~gone & (recent < 1e-3 * self.highest[cells])).any(axis=1)
@@ -223,7 +226,10 @@ class _Search:
         sunk = leg.ends - SUNK * fading
         rest = find_rest(self.flow.flow, space, cells, sunk, still, fading)
         rows = rest.rows
-        falling = (leg.ends < starts)[rows] & (rest.slopes <= 0)
+        bottomless = (fading & (leg.ends < -BOTTOMLESS))[rows]
+        falling = np.where(
+            bottomless, rest.slopes < 0, (leg.ends < starts)[rows] & (rest.slopes <= 0)
+        )
         closed = (falling | ~fading[rows]).all(axis=1)
         neutral = (rest.growth == 0) & (rest.distances < 1e-9) & still[rows]
         ended = closed & (rest.attracts | neutral)
@@ -232,6 +238,11 @@ class _Search:
         # Which side of a saddle an orbit leaves by is its own affair, as long as that can be told.
         stuck = closed & (rest.growth > 0) & (rest.distances < np.where(rest.spirals, 1e-4, 1e-9))
         self._nudge(cells[rows[stuck]], NUDGE)
+        invaded = (bottomless & (rest.slopes > 0)).any(axis=1) & still[rows]
+        invaded &= self.jumps[cells[rows]] < MOST_JUMPS
+        self._skip_to_invasion(cells[rows[invaded]], rest.slopes[invaded])
+        self.jumps[cells[rows[invaded]]] += 10
+        stuck |= invaded
         self.flow.forget_sections(cells[rows[stuck]])
         self.counts[cells[rows[stuck]]] = SURVEY
         going = np.ones(len(cells), dtype=bool)
@@ -321,10 +332,12 @@ class _Search:
         self.jumps[cells[stuck | invaded]] += 10
 
     def _skip_to_invasion(self, cells: Ints, rises: Floats) -> None:
-        """Raise the deep densities, each at its own rate, until the first is no longer deep."""
-        depths = np.maximum(self.highest[cells] - DEEP + 1 - self.states[cells], 0)
-        turns = np.where(rises > 0, depths / rises, np.inf).min(axis=1, keepdims=True)
-        self.states[cells] += np.floor(turns) * rises
+        """Move the deep densities, each at its own rate, until the first is no longer deep."""
+        states, goals = self.states[cells], self.highest[cells] - DEEP + 1
+        turns = np.where(rises > 0, np.maximum(goals - states, 0) / rises, np.inf)
+        first = turns.min(axis=1, keepdims=True)
+        moved = np.maximum(states + np.floor(first) * rises, np.minimum(states, 0.1 * ABSENT))
+        self.states[cells] = np.where((turns == first) & (states < -BOTTOMLESS), goals, moved)
 
     def _new_tangents(self, cells: Ints, count: int) -> Floats:
         fresh = cells[np.isnan(self.statistics.stretches[cells])]
@@ -383,3 +396,7 @@ class _Search:
         found.regimes[cells], found.points[cells] = regimes, points
         found.durations[cells], found.lyapunov[cells] = durations, lyapunov
         found.faded[cells] = self._fading(cells)
+        # Such a logarithm stands still only because its changes are rounded away.
+        frozen = cells[(self.mortal & ~self.space.held[cells] & (points < -BOTTOMLESS)).any(axis=1)]
+        found.regimes[frozen] = Regime.UNDECIDED
+        found.durations[frozen] = found.lyapunov[frozen] = np.nan
