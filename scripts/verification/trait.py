@@ -3,7 +3,7 @@
 from scripts.verification._tally import tally
 from tests.cohorts.brute_force import draw_trait, judge
 
-CASES = 200
+CASES = 1000
 
 
 def main(cases: int, seed: int) -> bool:

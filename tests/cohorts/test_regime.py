@@ -154,3 +154,10 @@ def test_a_carrying_capacity_bounds_the_cycle_however_deep(k):
     late = compute("morozov-trait", params={**params, "t_end": 12 * float(found["period"])})
     assert late["status"] == 0
     assert np.log(late["prey"].min()) == pytest.approx(np.log(found["prey_min"]), rel=0.01)
+
+
+@pytest.mark.parametrize("number", [74, 586])
+def test_the_default_mesh_gives_the_period_of_a_much_finer_one(number):
+    model, params = brute_force.draw_trait(np.random.default_rng([0, number]))
+    usual, fine = (compute(model, "regime", params=params | {"nodes": n}) for n in (None, 40))
+    assert usual["period"] == pytest.approx(fine["period"], rel=1e-6)

@@ -11,9 +11,11 @@ from popvar.models.morozov_trait.traits import least_attack, refuges, trait_rang
 from popvar.numerics.arrays import Array, Floats
 
 REFINEMENTS = 10
-THINNING = 15.0
+THINNING, THINNING_A_NODE = 10.0, 0.6
 """A cycle's period is right to about 1e-6 while the 4th node of each layer is thinned by less than
-exp of this, relative to the layer's edge."""
+exp of the first, relative to the layer's edge. A small mesh stands only the second for each node."""
+DIFFUSIVE_THINNING = 4.0
+"""The same where diffusion shapes the layer, whose error then adds up over the whole trough."""
 
 
 def layer_poles(block: Block, refinement: int) -> Array:
@@ -30,7 +32,8 @@ def largest_predator(block: Block, nodes: Floats, attack: Floats) -> Floats:
     rows, ranks = np.arange(block.size), np.minimum(4 * layers, attack.shape[1]) - 1
     node = rows, np.argsort(attack, axis=1)[rows, ranks]
     excess = np.maximum(attack[node] - least_attack(block), 1e-30)
-    # Diffusion keeps a layer at least (k·width / (excess·B))^(1/3) wide.
+    thinning = min(THINNING, THINNING_A_NODE * attack.shape[1])
+    # Under diffusion the layer is an Airy function, which falls as exp(−⅔·√(excess·B/k)·width).
     widths = abs(places - np.broadcast_to(nodes, attack.shape)[node][:, None]).min(axis=1)
-    diffusion = 3 * block.numbers("k") * THINNING / np.maximum(widths, 1e-30) ** 2
-    return THINNING * np.maximum(block.numbers("m"), diffusion) / excess
+    diffusion = block.numbers("k") * (1.5 * DIFFUSIVE_THINNING / np.maximum(widths, 1e-30)) ** 2
+    return np.maximum(thinning * block.numbers("m"), diffusion) / excess
