@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 from scipy.stats import lognorm, norm, truncnorm
 
 import popvar
 from tests.language import vary_twin
 from tests.language.support import flow, run, steps
-from tests.support import compute, compute_experiment
+from tests.support import compute, compute_experiment, refusal
 
 PREDATION = {
     "parameters": {"r": 1, "K": 4, "a": 1, "h": 0.5, "e": 0.5, "m": 0.4},
@@ -253,3 +254,15 @@ def test_a_carrier_keeps_its_distribution_through_a_trough_too_deep_for_numbers(
     found = varied(model, {"in": "N", "sd": 0.01, "inheritance": "clonal"}, t_end=200, samples=3)
     assert found["N"][1] == 0
     assert_allclose(found["final_N"], math.exp(4), rtol=1e-6)
+
+
+def test_variability_moves_the_hopf_curve():
+    sweep = {"a_cv": {"from": 0, "to": 1}, "K": {"from": 2, "to": 8}}
+    config = {"model": PREDATION, "analysis": "continuation", "sweep": sweep}
+    with popvar.run(popvar.load(config | {"vary": {"a": {"in": "P"}}}), "curve.h5") as result:
+        assert {result.categories("kind")[kind] for kind in result["kind"]} == {"hopf"}
+        order = np.argsort(result["a_cv"])
+        curve = CubicSpline(result["a_cv"][order], result["K"][order])
+    assert_allclose(curve([0, 0.5, 1]), [14 / 3, 4.8593422, 5.4925075], rtol=1e-6)
+    clones = {"vary": {"a": {"in": "P", "inheritance": "clonal"}}}
+    assert "no branches" in refusal(config | clones)

@@ -149,9 +149,10 @@ class _Typed(Family):
 
     def regime_name(self, fate: Fate) -> str:
         regime = fate.regime.name.lower()
-        if fate.regime is Regime.UNBOUNDED or not fate.form.absent.any():
+        absent = ~self.system.living(~fate.form.absent[None])[0]
+        if fate.regime is Regime.UNBOUNDED or not absent.any():
             return regime
-        return f"{regime} without {', '.join(compress(self.system.states, fate.form.absent))}"
+        return f"{regime} without {', '.join(compress(self.system.members, absent))}"
 
     def describe(self, readings: Readings) -> dict[str, Array]:
         names = quantities(self.system)

@@ -13,7 +13,7 @@ from popvar.models.contract import Analysis, Dimension, Output, Parameter, Probl
 from popvar.models.typed.declarations import MOST_DRAWN, STEP, TIME, declare_analyses
 from popvar.models.typed.stochastic.varied_declaration import with_vary
 from popvar.models.typed.vary.laws import TYPES, is_given, law_of
-from popvar.models.typed.vary.problems import unused_keys, vary_problems
+from popvar.models.typed.vary.problems import branchless_clones, unused_keys, vary_problems
 from popvar.numerics.arrays import Floats
 
 UNRESOLVED = Status(
@@ -81,11 +81,15 @@ def _value_span(name: str, block: Block) -> tuple[float, float, int]:
 def varied_analyses(system: System, parameters: Mapping[str, Parameter]) -> tuple[Analysis, ...]:
     outputs = {**system.outputs, **dict.fromkeys(moment_names(system), ZERO)}
     plain = declare_analyses(replace(system.without_means(), outputs=outputs))
-    return tuple(_varied(system, parameters, analysis, plain[0]) for analysis in plain)
+    by_name = {analysis.name: analysis for analysis in plain}
+    return tuple(_varied(system, parameters, analysis, by_name) for analysis in plain)
 
 
 def _varied(
-    system: System, parameters: Mapping[str, Parameter], plain: Analysis, course: Analysis
+    system: System,
+    parameters: Mapping[str, Parameter],
+    plain: Analysis,
+    others: Mapping[str, Analysis],
 ) -> Analysis:
     analysis = replace(
         plain,
@@ -94,8 +98,10 @@ def _varied(
     )
     if plain.name == "stochastic":
         return with_vary(system, analysis, [density_output(parameters[x]) for x in system.carriers])
-    if plain.name not in STATUSES:
-        return analysis
+    if plain.traces:
+        run = "popvar.models.typed.vary.continuation:continued"
+        return replace(analysis, run=run, arguments=(system, others))
+    course = others["simulate"]
     over: dict[str, list[tuple[Dimension, ...]]]
     over = {"simulate": [(STEP if system.is_map else TIME,)], "equilibrium": [()]}
     densities = tuple(
@@ -104,8 +110,8 @@ def _varied(
         for dimensions in over.get(plain.name, ())
     )
     # One figure has room for one trait's axis.
-    first, *others = system.carriers
-    shown = (*system.states[: MOST_DRAWN - 3], *(f"mean_{x}" for x in others), f"density_{first}")
+    first, *rest = system.carriers
+    shown = (*system.states[: MOST_DRAWN - 3], *(f"mean_{x}" for x in rest), f"density_{first}")
     return replace(
         analysis,
         run="popvar.models.typed.vary.refinement:refined",
@@ -134,6 +140,6 @@ def _problems(
     system: System, parameters: Mapping[str, Parameter], plain: Analysis, block: Block
 ) -> Iterator[Problem]:
     problems = list(vary_problems(system, parameters, block))
-    if plain.name not in (*STATUSES, "stochastic"):
-        problems.append(Problem((), f"{plain.name} does not take `vary`"))
+    if plain.traces and not problems:
+        problems += branchless_clones(system, block)
     yield from problems or plain.check(block)

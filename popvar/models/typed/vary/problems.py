@@ -33,6 +33,17 @@ def vary_problems(
             yield Problem(blamed, f"vary: {cause}; list the same states under `in` for both")
 
 
+def branchless_clones(system: System, block: Block) -> Iterator[Problem]:
+    """For `continuation`."""
+    for name in system.carriers:
+        law, is_clonal = law_of(block, name), block.setting(f"{name}_inheritance") == "clonal"
+        spreads = law.family != TYPES and law.sd.any()
+        if is_clonal and spreads and not block.numbers(f"{name}_mutation").all():
+            problem = "clones without mutation have a continuum of equilibria, and no branches"
+            advice = "keep `mutation` above 0, or give a few types as rows"
+            yield _problem(name, "mutation inheritance", f"{problem}; {advice}")
+
+
 def unused_keys(system: System, block: Block) -> Iterator[str]:
     for name in system.carriers:
         inheritance = block.setting(f"{name}_inheritance")
