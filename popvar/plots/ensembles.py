@@ -51,14 +51,18 @@ class Ensembles:
             panel.fill_between(x, *band, color=colour, alpha=0.25, linewidth=0)
             share = f"middle {BAND[1] - BAND[0]:.0%} of runs"
             self.legend[share] = Patch(color=GREY, alpha=0.6, linewidth=0)
-            if np.isnan(y[exists]).any():
-                self._note(f"the band of {name} is of the runs that have a value at each time")
+            if np.isnan(y[exists]).any() and self._has_stopped_runs:
+                self._note("some runs stopped early, and from then on the band leaves them out")
         if (solution := self._solution(name, levels)) is not None:
             panel.plot(x, solution, **_DETERMINISTIC)
             self.legend["deterministic"] = Line2D([], [], **_DETERMINISTIC)
 
     def _note(self, text: str) -> None:
         self.notes.extend([text] * (text not in self.notes))
+
+    @cached_property
+    def _has_stopped_runs(self) -> bool:
+        return bool(self.cube.result["status"].any())
 
     @cached_property
     def _experiment(self) -> Experiment | None:

@@ -13,6 +13,7 @@ from popvar.results.tables.rows import mean_and_sd, named
 MOST_ROWS = 50
 ROWS_WHEN_CUT = 20
 MOST_OUTPUTS = 5
+MOST_SHARES = 12
 
 
 def summary_table(runs: Runs) -> str:
@@ -72,7 +73,8 @@ def leading_outputs(runs: Runs) -> list[str]:
     headline = runs.result.attrs["headline"].split()
     if len(recorded) > MOST_OUTPUTS and set(headline) & set(recorded):
         recorded = [name for name in headline if name in recorded]
-    shown = recorded[:MOST_OUTPUTS]
+    shares = sum(is_share(runs.result, name) for name in recorded[:MOST_SHARES])
+    shown = recorded[: max(MOST_OUTPUTS, shares)]
     return shown if shown and list(runs.tally("status")) == ["ok"] else [*shown, "status"]
 
 

@@ -243,6 +243,6 @@ class _Planner:
             is_timed=int(any("t" in rule.symbols for rule in self.typed_rules)),
             has_slow_rates=int(any(mean.symbol.label in used for mean in slow)),
         )
-        rows = PICKS + len(self.slots) + len(variables) + max(map(len, functions))
+        rows = PICKS + 2 * len(self.slots) + len(variables) + max(map(len, functions))
         columns = len(self.traits) + len(self.bred)
         return Compiled(plan, program, tuple(self.typed_rules), tuple(values), columns, rows)

@@ -63,7 +63,7 @@ def _follow(
     histograms = np.zeros((len(runs), len(traits), int(axes[:, 2].max())))
     lengths = len(plan.groups), len(plan.groups) - plan.states, len(plan.means)
     ledger = Ledger(*map(np.zeros, (*lengths, max(len(plan.actions), plan.states))))
-    people = np.zeros((plan.shelves.max() + 2, capacity, model.columns))
+    people = np.empty((plan.shelves.max() + 2, capacity, model.columns))
     shared, parameters = model.program.packed(binding.values, len(runs))
     follow_individuals(
         *(plan, ledger, np.zeros(1, TALLY), people, laws, types, shared, parameters, stops, runs),

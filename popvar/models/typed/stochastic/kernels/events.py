@@ -1,7 +1,11 @@
 """What an event or a pulse does to individuals."""
 
 import math
+from typing import Any
 
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from popvar.models.typed.stochastic.kernels import population
@@ -30,6 +34,7 @@ from popvar.models.typed.stochastic.kernels.runs import (
 )
 from popvar.models.typed.stochastic.kernels.streams import uniforms
 from popvar.numerics.arrays import Floats
+from popvar.numerics.simd.jit import intrinsic
 from popvar.numerics.simd.lanes import (
     WIDTH,
     LaneMask,
@@ -45,10 +50,28 @@ from popvar.numerics.simd.random import uniform
 
 STREAM, SPARE, WAITS = range(3)
 PICKS = WAITS + WIDTH
-"""Rows of scratch. From PICKS on, where on its shelf each slot's individual is."""
+"""Rows of scratch. From PICKS on, where on its shelf each slot's individual is; and then
+the uniform numbers that will pick the next ones."""
 FOCAL, SLOT, MATE_MATTERS = range(3)
 SOURCE, TARGET, IS_FOCAL = range(3)
 MOST_COURTSHIPS = 10_000_000
+MOST_CACHED = 50_000
+
+
+@intrinsic
+def _prefetch(context: Any, array: Any) -> Any:
+    """Start to load its first element."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        passed = [builder.bitcast(data, cgutils.voidptr_t), *map(cgutils.int32_t, (0, 3, 1))]
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), passed
+        )
+        return context.get_dummy_value()
+
+    return types.none(array), generate
 
 
 @inline
@@ -79,7 +102,14 @@ def fill_slots(world: World, scratch: Rows) -> None:
     for slot in range(len(plan.slots)):
         group, state = plan.slots[slot, 0], plan.slots[slot, 1]
         size = counts[state] if state >= 0 else population.counted(world, group)
-        scratch[PICKS + slot] = floor(uniforms(scratch, STREAM) * size)
+        ahead = PICKS + len(plan.slots) + slot
+        scratch[PICKS + slot] = floor(scratch[ahead] * size)
+        scratch[ahead] = uniforms(scratch, STREAM)
+        if state >= 0 and size > MOST_CACHED:
+            # The next round's individuals will be at these places, or beside them.
+            for lane in range(WIDTH):
+                place = int(get(scratch, ahead, lane) * size)
+                _prefetch(world.people[plan.shelves[state], place])
         for trait in range(len(plan.traits) if size else 0):
             if plan.traits[trait, GROUP] != group:
                 continue

@@ -88,6 +88,8 @@ def _start(world: World, scratch: Rows, run: Any, starts: Floats) -> int:
     tally.everyone, tally.next_sample, tally.next_stop = 0.0, 0, run.first_stop
     tally.window, tally.slack, tally.ceiling = run.end / WINDOWS, MOST_SLACK, math.inf
     tally.rounds = 0
+    for slot in range(len(plan.slots)):
+        scratch[PICKS + len(plan.slots) + slot] = uniforms(scratch, STREAM)
     ledger.counts[:] = 0.0
     ledger.members[:] = 0.0
     for state in range(plan.states):
@@ -335,7 +337,7 @@ def follow_individuals(
 ) -> None:
     """Take `counts` from each run's start to its end. A run that outgrows `people` NEEDS_ROOM."""
     scratch = rows_of(work)
-    values = rows_from(scratch, PICKS + len(plan.slots))
+    values = rows_from(scratch, PICKS + 2 * len(plan.slots))
     variables = rows_from(values, parameters.shape[1])
     results = rows_from(variables, population.box_row(reference(plan), len(plan.watched)))
     for index in range(len(runs)):
