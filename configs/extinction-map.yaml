@@ -11,4 +11,4 @@ sweep:
   system_size: {from: 5, to: 80, num: 5, log: true}
 replicates: 100
 record: [extinct_P, extinction_time_P]
-plot: {x: a_cv, y: system_size, hue: extinct_P}
+plot: {x: a_cv, y: system_size, hue: extinct_P, log: y}

@@ -172,3 +172,13 @@ def test_a_run_that_outgrows_its_memory_takes_the_same_course(monkeypatch):
 def test_what_it_cannot_draw_or_average_is_refused():
     assert "lies within its range" in refusal(config(DYING, 1, varied("none", sd=1, range=[6, 9])))
     assert "pairs of individuals" in refusal(config(HUNTED | {"outputs": {"x": "a^e"}}, 1, TWO))
+
+
+def test_an_absent_carrier_has_no_mean_and_newcomers_draw_afresh():
+    pulses = {"stock": {"at": [1], "set": {"N": "N + 400"}}}
+    text = model({"N": 0, "M": 0}, "0 -> M at 50*a", "N -> N at 0*N", pulses=pulses, a=2)
+    out = run(text, 100, varied("none", cv=0.5), t_end=1, samples=3)
+    assert np.isnan(out["mean_a"][:, :2]).all() and (out["final_N"] == 400).all()
+    assert_mean(out["final_M"], 100)
+    assert_mean(out["final_mean_a"], 2)
+    assert_mean(out["final_var_a"], 399 / 400)

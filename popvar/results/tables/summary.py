@@ -88,6 +88,7 @@ def _cell(runs: Runs, name: str, span: range) -> str:
     mean, sd, count = (statistic[0] for statistic in mean_and_sd(values[None]))
     if is_share(runs.result, name):
         low, high = (number_text(float(end), 3) for end in wilson_interval(mean, count))
-        return f"{number_text(mean, 3)} [{low}, {high}]"
-    text = number_text(mean) + (f" ± {number_text(sd, 2)}" if count > 1 else "")
+        text = f"{number_text(mean, 3)} [{low}, {high}]"
+    else:
+        text = number_text(mean) + (f" ± {number_text(sd, 2)}" if count > 1 else "")
     return f"{text} (n={count})" if 0 < count < len(span) else text
