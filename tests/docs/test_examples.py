@@ -40,6 +40,11 @@ def test_the_page_on_variability_prints_and_draws_what_it_shows():
     assert_drawn("inheritance.png")
 
 
+def test_the_page_on_individuals_prints_and_draws_what_it_shows():
+    follow("docs/guides/individuals.md")
+    assert_drawn("results/chance.png")
+
+
 def test_the_worked_model_runs_in_a_copy_of_the_package(tmp_path):
     shutil.copytree(ROOT / "popvar", "popvar")
     registry = Path("popvar/models/registry.py")
