@@ -1,35 +1,32 @@
 """Rewrite the parts of the manual that come from the code."""
 
 import argparse
-import re
-import shlex
-import subprocess
-import sys
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image
 
 from popvar.cli.reference import reference_page
+from tests.docs.pages import follow, images_on
 
 ROOT = Path(__file__).parents[1]
 WIDTH = 900
 
 
 def redraw_figures() -> None:
-    """Run the README's `popvar` commands, and keep small copies of the figures that it shows."""
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    program = Path(sys.executable).with_name("popvar")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "configs").symlink_to(ROOT / "configs")
-        for line in re.findall(r"(?m)^scripts/popvar (.*)", readme):
-            command = [program, *shlex.split(line, comments=True)]
-            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        for name in re.findall(r"\(docs/images/(.*?)\)", readme):
-            with Image.open(Path(folder, name)) as image:
-                image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
-                small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-                small.save(ROOT / "docs/images" / name, optimize=True)
+    """Do what each illustrated page says, and keep small copies of the figures that it shows."""
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+        if not (names := images_on(page)):
+            continue
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            Path("configs").symlink_to(ROOT / "configs")
+            follow(page)
+            for name in names:
+                with Image.open(name) as image:
+                    image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
+                    small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+                    small.save(ROOT / "docs/images" / name, optimize=True)
 
 
 def main() -> None:

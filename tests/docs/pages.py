@@ -22,6 +22,10 @@ def code(page, language):
     return "\n".join(found)
 
 
+def images_on(page):
+    return re.findall(r"images/(\S+\.png)\)", (ROOT / page).read_text(encoding="utf-8"))
+
+
 def output_of(*command, **variables):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(

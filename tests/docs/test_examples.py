@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import popvar
-from tests.docs.pages import code, follow, output_of
+from tests.docs.pages import code, follow, images_on, output_of
 from tests.support import ROOT
 
 
@@ -18,16 +18,15 @@ def assert_drawn(*names):
 def test_the_readme_prints_and_draws_what_it_shows():
     Path("configs").symlink_to(ROOT / "configs")
     follow("README.md")
-    shown = re.findall(r"docs/images/([\w.-]+)", (ROOT / "README.md").read_text(encoding="utf-8"))
-    assert shown
-    assert_drawn(*shown)
+    assert images_on("README.md") == ["map.png"]
+    assert_drawn("map.png")
 
 
 def test_the_tutorial_prints_what_it_shows():
     follow("docs/tutorial.md")
-    assert_drawn("mine.png", "map.png")
-    assert len(Path("runs.csv").read_text().splitlines()) == 1 + 6 * 10
-    assert len(Path("alive.csv").read_text().splitlines()) == 1 + 6 * 41
+    assert_drawn("results/prey.png", "map.png", "results/chance.png")
+    assert len(Path("runs.csv").read_text().splitlines()) == 1 + 3 * 100
+    assert len(Path("mean.csv").read_text().splitlines()) == 1 + 3 * 1001
 
 
 def test_the_typed_model_prints_what_its_page_shows():

@@ -13,7 +13,7 @@ from popvar.numerics.arrays import Array, Floats
 REFINEMENTS = 10
 THINNING, THINNING_A_NODE = 10.0, 0.6
 """A cycle's period is right to about 1e-6 while the 4th node of each layer is thinned by less than
-exp of the first, relative to the layer's edge. A small mesh stands only the second for each node."""
+exp of the first, relative to its edge. A small mesh stands only the second for each node."""
 DIFFUSIVE_THINNING = 4.0
 """The same where diffusion shapes the layer, whose error then adds up over the whole trough."""
 
