@@ -59,10 +59,13 @@ def test_every_command_is_listed():
 
 def test_every_whole_config_is_valid():
     configs = [text for page in PAGES for kind, text in blocks(page) if kind == "yaml"]
-    whole = [text for text in configs if "model" in yaml.safe_load(text)]
-    assert whole
-    for text in whole:
-        popvar.load(write("config.yaml", text))
+    assert sum("model" in yaml.safe_load(text) for text in configs) > 5
+    for text in configs:
+        # A later one may name it as its model.
+        named = re.match(r"# (\S+\.yaml)\n", text)
+        path = write(named[1] if named else "config.yaml", text)
+        if "model" in yaml.safe_load(text):
+            popvar.load(path)
 
 
 def test_the_citation_is_of_this_version():
