@@ -20,21 +20,28 @@ ORDER = (
 CAUSES = "it may be the edge of a basin, the onset of chaos, or a cycle that meets a saddle"
 
 
-def trace_family(
-    window: Window,
-    family: Family,
-    describe: Callable[[Readings], dict[str, Array]],
-    regime_name: Callable[[Fate], str] = lambda fate: fate.regime.name.lower(),
-) -> Iterator[Trace]:
-    """`describe` gives the model's own outputs."""
+def _plain_name(fate: Fate) -> str:
+    return fate.regime.name.lower()
+
+
+@np.errstate(all="ignore")
+def find_branches(
+    window: Window, family: Family, regime_name: Callable[[Fate], str] = _plain_name
+) -> list[Branch]:
     window.progress("surveying the window")
-    with np.errstate(all="ignore"):
-        survey = Survey(family, fitted_box(family, window.lows, window.highs))
-        search = bifurcation_curves if len(window.names) == 2 else bifurcation_diagram
-        branches, borders = search(survey, window.progress)
+    survey = Survey(family, fitted_box(family, window.lows, window.highs))
+    search = bifurcation_curves if len(window.names) == 2 else bifurcation_diagram
+    branches, borders = search(survey, window.progress)
     for border in borders:
         window.warn(_border_warning(window, border, regime_name))
-    for number, branch in enumerate(sorted(branches, key=_rank), 1):
+    return sorted(branches, key=_rank)
+
+
+def traces_of(
+    branches: list[Branch], describe: Callable[[Readings], dict[str, Array]]
+) -> Iterator[Trace]:
+    """`describe` gives the model's own outputs."""
+    for number, branch in enumerate(branches, 1):
         first, last = branch.curve.ends
         parts = [(branch.kind, read_branch(branch), (first.value, last.value))]
         for kind, readings, ends in parts + [(m.kind, read_mark(m), None) for m in branch.marks]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popvar.models.bifurcations import trace_family
+from popvar.models.bifurcations import find_branches, traces_of
 from popvar.models.block import Block
 from popvar.models.predator_prey.community import Community, batches
 from popvar.models.predator_prey.equations import log_flow
@@ -46,7 +46,7 @@ class PredatorPrey(Family):
     def community(self, block: Block, classes: Classes) -> Community: ...
 
     def trace(self) -> Iterator[Trace]:
-        for trace in trace_family(self.window, self, self._describe):
+        for trace in traces_of(find_branches(self.window, self), self._describe):
             # Without its predator the model has no branch to go on along.
             first, last = ("undefined" if e == "transcritical" else e for e in trace.ends or "--")
             yield replace(trace, ends=trace.ends and (first, last))

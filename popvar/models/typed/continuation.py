@@ -10,7 +10,7 @@ import numpy as np
 from popvar.language.graph import Expr, constant, substitute, symbol
 from popvar.language.logarithms import Expansion
 from popvar.language.system import System
-from popvar.models.bifurcations import trace_family
+from popvar.models.bifurcations import find_branches, traces_of
 from popvar.models.block import groups
 from popvar.models.typed.attractors import scattered
 from popvar.models.typed.batch import Batch, batches, row_labels, scales_of
@@ -32,13 +32,13 @@ CEILING = 1e100
 
 
 def continuation(system: System, window: Window) -> Iterator[Trace]:
-    family = _Typed(system, window)
-    yield from trace_family(window, family, family.describe, family.regime_name)
+    family = TypedFamily(system, window)
+    yield from traces_of(find_branches(window, family, family.regime_name), family.describe)
     if family.has_continuum:
         window.warn("some equilibria form a continuum, and have no branch; those are left out")
 
 
-class _Typed(Family):
+class TypedFamily(Family):
     """One compiled flow serves every form: a flag for each density says if it is a logarithm."""
 
     def __init__(self, system: System, window: Window) -> None:
