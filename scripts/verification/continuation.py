@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from tests.continuation.parting import clearance, crossings
-from verification._tally import tally
 
 import popvar
 from popvar.experiment.window_axes import window_of
@@ -21,6 +19,8 @@ from popvar.models.bifurcations import find_branches
 from popvar.models.typed.continuation import TypedFamily
 from popvar.numerics.continuation.orbits import equations_of
 from popvar.numerics.continuation.readings import read_branch
+from scripts.verification._tally import tally
+from tests.continuation.borders import clearance, crossings
 
 CASES = 30
 SIDE, SAMPLES = 20, 4

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 import popvar
 from tests.cohorts.twin import cohorts, solve
 from tests.continuation import tracing
-from tests.continuation.parting import disagreements
+from tests.continuation.borders import disagreements
 from tests.support import compute
 
 FIG_7B = {"R": [1, 1], "a": [2, 0.5], "w": 0.8}
@@ -111,7 +111,7 @@ def test_the_unstable_cycle_bounds_the_shock_that_is_survived(shock, survives):
 @pytest.mark.parametrize(
     "name", [f"{f}{p}" for f in ("cohorts-fig7", "trait-fig4") for p in "abcd"]
 )
-def test_the_curves_part_the_regimes_of_the_grid(name):
+def test_the_curves_separate_the_regimes_of_the_grid(name):
     config = yaml.safe_load(popvar.load(name).config)
     side = 100 if name.startswith("cohorts") else 36
     sweep = {axis: {**span, "num": side} for axis, span in config["sweep"].items()}

@@ -56,7 +56,7 @@ def test_the_boundaries_meet_their_closed_forms(order):
     ("mean", "gamma"),
     [((0.02, 8), (0.0005, 0.15)), ((3, 6), (0.02, 0.044)), ((0.02, 40), (0, 0.3))],
 )
-def test_the_curves_part_the_regime_grid(mean, gamma):
+def test_the_curves_separate_the_regime_grid(mean, gamma):
     points = traced(mean=mean, gamma=gamma)
     across, up = np.linspace(*mean, 83)[1:-1], np.linspace(*gamma, 301)
     sweep = {"mean": across.tolist(), "gamma": up.tolist()}

@@ -29,9 +29,14 @@ class Line:
     """Of the parameters."""
     deepest: float = np.inf
     """Cycles are given up once a density swings by the exponential of this."""
+    ends_at_folds: bool = False
+    """Whether cycles are given up where they turn back, since they may go very deep after it."""
 
-    def is_left_at(self, point: Point) -> bool:
-        at = point.place[: point.equations.parameters]
+    def is_left_by(self, path: Sequence[Point]) -> bool:
+        point, count = path[-1], path[-1].equations.parameters
+        at, has_turned = point.place[:count], point.tangent[:count] @ path[0].tangent[:count] < 0
+        if self.ends_at_folds and has_turned and equations_of(point).is_timed:
+            return True
         return bool(((at < self.lows) | (at > self.highs)).any()) or depth_of(point) > self.deepest
 
 
@@ -143,7 +148,7 @@ def _is_repeat(seed: Seed, curve: Curve, known: list[Branch]) -> bool:
 def _start(seed: Seed, point: Point) -> Start:
     # A fold is seeded some way from its generalized Hopf point, so it is followed back too.
     start = Start(point, End(seed.source.kind) if seed.source and seed.line else None)
-    return replace(start, is_far_enough=seed.line.is_left_at) if seed.line else start
+    return replace(start, is_far_enough=seed.line.is_left_by) if seed.line else start
 
 
 def _unvisited(queue: Queue, alike: list[Branch]) -> Queue:

@@ -160,6 +160,10 @@ class Bifurcations(OrbitEquations):
 class CycleBifurcations(Bifurcations, CycleEquations):
     tolerance = 3e-5
 
+    def loosened(self, slack: float) -> "CycleBifurcations":
+        """The test function is a second difference, which needs all the accuracy there is."""
+        return self
+
 
 def with_condition(equations: OrbitEquations, condition: Condition) -> Bifurcations:
     own = {field.name: getattr(equations, field.name) for field in fields(OrbitEquations)}

@@ -101,6 +101,10 @@ class Equations(ABC):
         """The signatures and facts of solutions. A signature with NaN disowns its solution."""
         return places, [None] * len(places)
 
+    def loosened(self, slack: float) -> "Equations":
+        """The same, evaluated only as accurately as a last step of this size needs."""
+        return self
+
     def suited(self, places: Floats) -> Sequence["Equations"]:
         """The discretisation to use at each place."""
         return [self] * len(places)
@@ -119,6 +123,10 @@ class Equations(ABC):
 
     def longest_stride(self, path: Sequence[Point]) -> float:
         return np.inf
+
+    def is_jump(self, last: Point, point: Point) -> bool:
+        """Whether a step has landed on another curve, however smooth it looks."""
+        return False
 
     def ending(self, path: Sequence[Point], stalled: bool = False) -> End | None:
         """Why the curve goes no further than the last point, if it does not."""
@@ -171,12 +179,13 @@ def _newton(equations: Equations, guesses: Sequence[Guess]) -> list[Point | End]
 
     orientations = np.zeros(count)
     tolerances = np.maximum([guess.slack for guess in guesses], equations.tolerance)
+    loose = equations.loosened(tolerances.min())
     results: list[Point | End] = [End.STALLED] * count
     rows, previous = np.arange(count), np.full(count, 4.0)
     tangents, iterations = np.zeros(places.shape), np.zeros(count, dtype=np.int64)
     for iteration in range(1, MOST_ITERATIONS + 1):
         own, scales = places[rows], equations.scales(places[rows])
-        values, slopes = equations.linearise(own, held[rows])
+        values, slopes = loose.linearise(own, held[rows])
         for row in rows[~np.isfinite(slopes.sum(axis=(1, 2)) + values.sum(axis=1))]:
             results[row] = End.UNDEFINED
         matrices = np.concatenate([slopes, (normals[rows] * scales)[:, None]], axis=1)
@@ -208,7 +217,7 @@ def _newton(equations: Equations, guesses: Sequence[Guess]) -> list[Point | End]
         cosines = (tangents * headings * metric**2).sum(axis=1)
         turns = np.arccos((cosines / np.linalg.norm(headings * metric, axis=1)).clip(-1, 1))
         misses = np.linalg.norm((own - starts[rows]) * metric, axis=1)
-        signatures, facts = equations.inspect(own)
+        signatures, facts = loose.inspect(own)
         for i in np.flatnonzero(np.isfinite(signatures).all(axis=1)).tolist():
             row = rows[i]
             where = own[i], tangents[i], held[row], signatures[i], facts[i]

@@ -11,7 +11,7 @@ from popvar.numerics.continuation.corrector import End, Equations, Guess, Point,
 FIRST_STRIDE, LONGEST_STRIDE, SHORTEST_STRIDE = 0.04, 0.25, 1e-7
 LONGEST_MOVE = 0.1
 """Of the parameters, in one stride."""
-SHARPEST_TURN = 0.4
+SHARPEST_TURN = 0.55
 """In radians, between neighbouring points."""
 CORNER = 1e-5
 """A turn that is still too sharp at this stride is a kink of the equations, and is taken."""
@@ -73,6 +73,10 @@ class Curve:
         index = min(int(position), len(self.arcs) - 1)
         return self.arcs[index].guess(position - index)
 
+    def nearest(self, position: float) -> tuple[float, Point]:
+        index = int(abs(np.array(self.positions) - position).argmin())
+        return self.positions[index], self.points[index]
+
     def insert(self, position: float, point: Point) -> None:
         index = int(np.searchsorted(self.positions, position))
         known = self.positions[index : index + 1] == [position]
@@ -97,7 +101,7 @@ class Start:
     point: Point
     birth: End | None = None
     """If the curve is known to end just behind the point, the reason."""
-    is_far_enough: Callable[[Point], bool] = lambda point: False
+    is_far_enough: Callable[[Sequence[Point]], bool] = lambda path: False
 
 
 def trace(starts: Sequence[Start]) -> list[Curve]:
@@ -191,7 +195,7 @@ def _walk(start: Start, number: int, closed: set[int]) -> Walk:
         recent = path[-CRAWL_POINTS:]
         if len(path) > CRAWL_POINTS and sum(step.stride for step in recent) < CRAWL_LENGTH:
             return ended(new.equations.ending(path, stalled=True) or End.STALLED)
-        if start.is_far_enough(new):
+        if start.is_far_enough(path):
             return ended(End.EDGE)
         if end_here := new.equations.ending(path):
             return ended(end_here)
@@ -206,7 +210,7 @@ def _walk(start: Start, number: int, closed: set[int]) -> Walk:
 
 def _guesses(point: Point, stride: float, bend: Floats, room: Floats) -> list[Guess]:
     ahead = point.place + stride * point.tangent + stride**2 / 2 * bend
-    slack = min(0.03 * stride * abs(point.tangent[: len(room)]).max(), MOST_SLACK)
+    slack = min(0.1 * stride * abs(point.tangent[: len(room)]).max(), MOST_SLACK)
     guesses = [Guess(point.equations, ahead, point.tangent, point.held, slack=slack)]
     # A curve may also just graze a face, so going on past it is tried first.
     if room[face := int(room.argmin())] < 1.5 * stride:
@@ -217,7 +221,7 @@ def _guesses(point: Point, stride: float, bend: Floats, room: Floats) -> list[Gu
 
 
 def _follows(last: Point, point: Point | End, stride: float) -> Point | None:
-    if isinstance(point, End):
+    if isinstance(point, End) or point.equations.is_jump(last, point):
         return None
     is_flipped = last.orientation * point.orientation < 0 and last.equations == point.equations
     if is_flipped and stride > CROSSING:

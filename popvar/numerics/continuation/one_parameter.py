@@ -10,7 +10,7 @@ from popvar.numerics.continuation.branches import Branch, Line, Seed, follow, jo
 from popvar.numerics.continuation.corrector import FREE, End, Point
 from popvar.numerics.continuation.orbits import equations_of
 from popvar.numerics.continuation.readings import extremes
-from popvar.numerics.continuation.sampling import View, refine
+from popvar.numerics.continuation.sampling import ROUGH, View, refine
 from popvar.numerics.continuation.special_points import mark_special_points
 from popvar.numerics.continuation.survey import Border, Survey
 from popvar.numerics.continuation.switching import (
@@ -23,8 +23,6 @@ from popvar.numerics.continuation.switching import (
 
 MOST_DOUBLINGS = 2
 MOST_GENERATIONS = 12
-ROUGH = 1e-3
-"""In arcs: how well a special point is located if it only seeds a curve."""
 
 Progress = Callable[[str], None]
 

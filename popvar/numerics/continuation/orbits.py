@@ -83,8 +83,8 @@ class OrbitEquations(Equations):
 
     def join(self, parameters: Floats, states: Floats, durations: Floats | None = None) -> Floats:
         free = states[..., self.form.free].reshape(len(states), -1)
-        parameters = np.broadcast_to(parameters, (len(states), self.parameters))
-        return np.hstack([parameters, free] + ([] if durations is None else [durations]))
+        parameters = parameters + np.zeros((len(states), self.parameters))
+        return np.concatenate([parameters, free] + ([] if durations is None else [durations]), 1)
 
     def systems(self, places: Floats) -> Systems:
         return self.family.systems(self.form, self.box.values(places[:, : self.parameters]))
@@ -155,8 +155,9 @@ class OrbitEquations(Equations):
         """
         scaled = gradients * scales[:, :, None]
         gram, identity = scaled @ scaled.mT, np.eye(scaled.shape[2])
-        gram = np.nan_to_num(gram * (1 + 1e-13 * identity)) + 1e-300 * identity
-        pull = np.linalg.solve(gram, scaled).mT * scales[..., None]
+        gram = gram * (1 + 1e-13 * identity) + 1e-300 * identity
+        solved = scaled / gram if len(identity) == 1 else np.linalg.solve(gram, scaled)
+        pull = solved.mT * scales[..., None]
         if self.has_multipliers or blocks is None:
             return pull
         fastest = abs(blocks * scales[:, :, None] / scales[..., None]).sum(axis=-1)
@@ -181,7 +182,7 @@ class OrbitEquations(Equations):
             return values, slopes
         assert (held != FREE).all()
         rows = np.eye(places.shape[1])[held, None]
-        return np.pad(values, ((0, 0), (0, 1))), np.concatenate([slopes, rows], axis=1)
+        return np.concatenate([values, 0 * rows[:, :, 0]], 1), np.concatenate([slopes, rows], 1)
 
     def shooting_equations(self, places: Floats) -> tuple[Floats, Floats]:
         """That each node is the image of the last, and that it does not slide along its orbit."""
@@ -341,6 +342,10 @@ class OrbitEquations(Equations):
         if len(path) > 1 and last.stride:
             speed = max(speed, (path[-2].facts.opening - opening) / last.stride / 2)
         return opening / speed * (0.8 if is_growing else 0.28)
+
+    def is_jump(self, last: Point, point: Point) -> bool:
+        """Beyond a doubled cycle's birth lies its parent, run through twice."""
+        return bool(point.facts.opening < 0.2 * last.facts.opening)
 
     def ending(self, path: Sequence[Point], stalled: bool = False) -> End | None:
         if len(path) < 2:

@@ -14,6 +14,8 @@ STRAIGHTNESS = 2e-4
 """The largest relative gap between a chord and the curve, before a last halving quarters it."""
 MOST_HALVINGS = 10
 SAME_CURVE = 1e-3
+ROUGH = 1e-3
+"""In arcs: how well a special point is located if it only seeds a curve."""
 KEPT = (End.EDGE, End.CLOSED, End.UNDEFINED, End.BOGDANOV_TAKENS, End.RESONANCE)
 
 View = Callable[[Sequence[Point]], tuple[Floats, Floats]]
@@ -89,7 +91,7 @@ def near(signatures: Floats, curves: Iterable[Curve]) -> Mask:
     found = np.zeros(len(signatures), dtype=bool)
     for curve in curves:
         own = curve.signatures
-        reach = SAME_CURVE + 0.08 * np.linalg.norm(np.diff(own, axis=0), axis=1)
+        reach = SAME_CURVE + 0.1 * np.linalg.norm(np.diff(own, axis=0), axis=1)
         found |= (_gaps(signatures[:, None], own[:-1], own[1:]) < reach).any(axis=1)
     return found
 
@@ -146,7 +148,12 @@ def find_zeros(brackets: Sequence[Bracket], tolerance: float) -> list[tuple[floa
         going = []
         for number, position, point in zip(numbers, positions, correct(guesses), strict=True):
             bracket = brackets[number]
-            if isinstance(point, End) or not np.isfinite(value := bracket.function(point)):
+            if isinstance(point, End):
+                # Between far points a guess can fail. Either of them will do to seed a curve.
+                if tolerance >= ROUGH and not zeros[number]:
+                    zeros[number] = bracket.curve.nearest(position)
+                continue
+            if not np.isfinite(value := bracket.function(point)):
                 continue
             if abs(value) < least[number]:
                 zeros[number], least[number] = (position, point), abs(value)

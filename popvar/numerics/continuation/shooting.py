@@ -5,7 +5,7 @@ canard dozens. Each node has its own time to the next, and moves only across the
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,10 +34,16 @@ LONGEST = 300.0
 
 @dataclass(frozen=True)
 class CycleEquations(OrbitEquations):
+    looseness: float = field(default=1.0, kw_only=True)
+    """A factor on the integrator's tolerances."""
+
     is_timed = True
     nudge = 1e-6
     tolerance = 1e-5
     lost = End.STALLED
+
+    def loosened(self, slack: float) -> "CycleEquations":
+        return replace(self, looseness=slack / self.tolerance) if slack > 1e-4 else self
 
     def run(
         self,
@@ -51,7 +57,7 @@ class CycleEquations(OrbitEquations):
         """The ends, in the shape of the starts, whose first axis has these cells; or NaN."""
         ends = np.array(starts, order="C").reshape(-1, starts.shape[-1])
         times = np.broadcast_to(durations, starts.shape[:-1]).ravel()
-        clocks = new_clocks(len(ends), times, rtol, MOST_STEPS)
+        clocks = new_clocks(len(ends), times, rtol * self.looseness, MOST_STEPS)
         flow = systems.flow.take(np.repeat(cells, len(ends) // len(cells)))
         valid = np.isfinite(ends.sum(axis=1) + times) & (times >= 0)
         integrate(flow, ends, clocks, np.flatnonzero(valid & (times > 0)), **records)  # type: ignore[arg-type]
@@ -94,7 +100,7 @@ class CycleEquations(OrbitEquations):
         return np.eye(along.shape[-1]) - along[..., None] * along[..., None, :]
 
     def noise(self, values: Array) -> Floats:
-        return np.full(len(values), 1e-6)
+        return np.full(len(values), 1e-6 * self.looseness)
 
     def magnified(
         self, systems: Systems, places: Floats, whole: Floats, blocks: Floats, values: Array

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -160,10 +161,9 @@ class Survey:
             guess = through(rest, self.places[cell], fate.state, fate.period, held)
             yield Seed(guess, "cycle", line, doublings=None)
 
-    def neighbours(self, step: int) -> Ints:
-        """(pairs, 2): the cells that are `step` apart along an axis, among every `step`th."""
-        cells = self.cells[(slice(None, None, step),) * self.axes]
-        moved = (np.moveaxis(cells, axis, 0) for axis in range(self.axes))
+    def neighbours(self) -> Ints:
+        """(pairs, 2): the cells that are next to each other along an axis."""
+        moved = (np.moveaxis(self.cells, axis, 0) for axis in range(self.axes))
         return np.concatenate([np.column_stack([c[:-1].ravel(), c[1:].ravel()]) for c in moved])
 
     def are_crossed(self, pairs: Ints, curves: Iterable[Floats]) -> Mask:
@@ -199,14 +199,24 @@ class Survey:
             return count_peaks(through(rest, self.places[cell], fate.state, fate.period, FREE))
 
         groups = defaultdict(list)
-        for pair in self.neighbours(2).tolist():
-            if pair[0] in self.fates and pair[1] in self.fates:
-                one, other = (self.fates[cell] for cell in pair)
-                are_cycles = one.regime is other.regime is Regime.CYCLE
-                jumps = are_cycles and abs(np.log(one.period / other.period)) > 0.3
-                if one.label != other.label or (jumps and peaks(pair[0]) != peaks(pair[1])):
-                    groups[frozenset([one.label, other.label])].append(pair)
+        for pair in self._neighbours_with_fates():
+            one, other = (self.fates[cell] for cell in pair)
+            are_cycles = one.regime is other.regime is Regime.CYCLE
+            jumps = are_cycles and abs(np.log(one.period / other.period)) > 0.3
+            if one.label != other.label or (jumps and peaks(pair[0]) != peaks(pair[1])):
+                groups[frozenset([one.label, other.label])].append(pair)
         return {labels: np.array(pairs) for labels, pairs in groups.items()}
+
+    def _neighbours_with_fates(self) -> Iterator[tuple[int, int]]:
+        """Undecided cells between two others are passed over, since a border may hide in them."""
+        cells = self.cells[(slice(None, None, 2),) * self.axes]
+        for line in np.vstack([cells.T, cells] if self.axes == 2 else [cells]).tolist():
+            for has_fates, group in groupby(line, self.fates.__contains__):
+                own = list(group) if has_fates else []
+                clear = [x for x in own if self.fates[x].regime is not Regime.UNDECIDED]
+                if clear:
+                    first, last = own.index(clear[0]), own.index(clear[-1])
+                    yield from pairwise([*own[:first][-1:], *clear, *own[last + 1 :][:1]])
 
     def unexplained(self, curves: list[Floats]) -> Iterator[Border]:
         for pairs in self.changes_of_fate.values():

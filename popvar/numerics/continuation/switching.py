@@ -39,6 +39,10 @@ def doubled(flip: Point) -> Guess:
     start = twice.join(place[:, : own.parameters], np.tile(states, (2, 1)), np.tile(durations, 2))
     heading = twice.join(np.zeros(1), np.hstack([shifts, -shifts]), np.hstack([delays, -delays]))
     reach = 0.45 * SMALLEST_OPENING / own.distances(states, states + 1e-6 * shifts)[0] * 1e-6
+    # The halves may differ far more in their timing than in their nodes.
+    trial = start + reach * heading
+    opening = twice.outline(twice.systems(trial), *twice.split(trial))[3][0]
+    reach *= np.fmin(0.9 * SMALLEST_OPENING / opening, 1)
     return Guess(twice, (start + reach * heading)[0], heading[0], flip.held)
 
 

@@ -29,9 +29,9 @@ CONDITIONS = {
     "hopf": Condition.PAIR,
     "torus": Condition.PAIR,
 }
-MOST_ROUNDS = 6
+MOST_ROUNDS = 8
 CUTS_A_ROUND, MOST_CUTS = 3, 9
-"""For each kind of difference between cells."""
+"""For each kind of difference between cells, after a first single cut."""
 
 
 def bifurcation_curves(survey: Survey, progress: Progress) -> tuple[list[Branch], list[Border]]:
@@ -45,18 +45,20 @@ def bifurcation_curves(survey: Survey, progress: Progress) -> tuple[list[Branch]
     for done in range(MOST_ROUNDS):
         known = len(curves)
         _add_curves(_seeds_on(cuts, survey, progress), curves, progress)
-        if done and len(curves) == known:
+        if done > 1 and len(curves) == known:
             break
         progress("checking the curves against a grid")
         cuts = []
         for labels, pairs, has_cycles in _unexplained(survey, curves):
             fresh = [pair for pair in map(tuple, pairs.tolist()) if pair not in tried]
-            count = min(CUTS_A_ROUND, MOST_CUTS - counts[labels], len(fresh))
+            wanted = CUTS_A_ROUND if counts[labels] else 1
+            count = min(wanted, MOST_CUTS - counts[labels], len(fresh))
             counts[labels] += count
             for part in range(count):
                 tried.add(pair := fresh[(2 * part + 1) * len(fresh) // (2 * count)])
                 start, stop = survey.places[list(pair)]
-                cuts.append((Line(start - 2 * INSET, stop + 2 * INSET), list(pair), has_cycles))
+                line = Line(start - 2 * INSET, stop + 2 * INSET, ends_at_folds=True)
+                cuts.append((line, list(pair), has_cycles))
         if not cuts:
             break
     return curves, list(survey.unexplained(list(map(_outline, curves))))
@@ -70,7 +72,7 @@ def _outline(branch: Branch) -> Floats:
 def _unexplained(survey: Survey, curves: list[Branch]) -> Iterator[tuple[Hashable, Ints, bool]]:
     """Neighbours that differ in the same way, and whether that may be a matter of cycles."""
     at_rest = [_outline(b) for b in curves if not equations_of(b.curve.points[0]).is_cycle]
-    pairs = survey.neighbours(1)
+    pairs = survey.neighbours()
     labels = np.sort(survey.equilibria.labels[pairs], axis=1)
     pairs, labels = (x[labels[:, 0] != labels[:, 1]] for x in (pairs, labels))
     pairs, labels = (x[~survey.are_crossed(pairs, at_rest)] for x in (pairs, labels))

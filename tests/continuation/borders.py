@@ -1,4 +1,4 @@
-"""Whether curves part the domains of a regime grid."""
+"""Whether curves separate the domains of a regime grid."""
 
 from itertools import pairwise
 
