@@ -170,7 +170,7 @@ def test_warm_says_where_the_cache_is_and_checks_its_arguments():
 
 def test_warm_reaches_every_module_that_compiles():
     reached = set().union(*map(compile_model, MODELS.values()))
-    assert "popvar.numerics.ode.stiff" in reached, "it is imported only inside a function"
+    assert "popvar.models.typed.iteration" in reached, "it is imported only inside a function"
     compilers = {"kernel", "callback", "right_hand_side"}
     for path in (ROOT / "popvar").rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_bytes()))

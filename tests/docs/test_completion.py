@@ -11,8 +11,8 @@ from tests.support import cli
     ("line", "expected"),
     [
         ("run expt", {"expt1", "expt2", "expt3", "expt9.yaml"}),
-        ("sweep morozov-co", {"morozov-cohorts", "morozov-column"}),
-        ("models k", {"karev-map"}),
+        ("sweep morozov-co", {"morozov-cohorts", "morozov-cohorts-typed", "morozov-column"}),
+        ("models k", {"karev-map", "karev-map-typed"}),
         ("run folder/", set()),
     ],
 )

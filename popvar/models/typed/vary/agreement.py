@@ -55,7 +55,7 @@ class Comparison:
         return np.asarray(~np.any([x.reshape(len(x), -1).any(axis=1) for x in faults], axis=0))
 
     def courses(self, nudged: Found | None = None) -> Mask:
-        """Chaos parts any two runs. So they may differ by more where a `nudged` start does."""
+        """In chaos any two runs diverge, so they may differ as a `nudged` start does."""
         slack = {}
         for name in self.scales if nudged else ():
             for key in (key for key in (name, f"final_{name}") if nudged and key in nudged):

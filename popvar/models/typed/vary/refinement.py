@@ -204,7 +204,7 @@ class Runs:
             runs.out[f"density_{name}"] = curves[:, 0] if self._prefix else curves
 
     def _keep_beginning(self, plans: Plans, comparison: Comparison, kept: Mask) -> None:
-        """A series is right up to where the last two sets of nodes part."""
+        """A series is right up to where the last two sets of nodes first disagree."""
         if self.plain is self.course and (agreed := comparison.agreed_times()) is not None:
             series = {key: x for key, x in comparison.fine.items() if x.ndim == 2}
             self._keep(plans, {key: np.where(agreed, x, np.nan) for key, x in series.items()}, kept)
