@@ -161,7 +161,7 @@ def _wrong_point(case: Case, branches: list[Any], rng: np.random.Generator) -> s
     for kind, point in _tested_points(branches, rng):
         own, facts = equations_of(point), point.facts
         # Plain densities underflow, and a product of unstable steps drowns the small multipliers.
-        if facts.lows.min() < -200 or facts.noise > 1e-3 or abs(facts.values).max(initial=0) > 1e5:
+        if facts.lows.min() < -200 or facts.noise > 1e-2 or abs(facts.values).max(initial=0) > 1e5:
             continue
         gap, values = _spectrum(case, point)
         where = f"{kind} at {own.box.values(point.place[: own.parameters])}"

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 import popvar
 from tests.cohorts.twin import cohorts, solve
 from tests.continuation import tracing
-from tests.continuation.borders import disagreements
+from tests.continuation.borders import CYCLE, UNBOUNDED, crossings, disagreements
 from tests.support import compute
 
 FIG_7B = {"R": [1, 1], "a": [2, 0.5], "w": 0.8}
@@ -153,10 +153,27 @@ def test_a_mesh_that_the_config_fixes_ends_a_deep_branch_with_a_warning():
     assert "too deep for the mesh" in found.warnings[0]
 
 
-def test_fast_prey_have_one_fold_and_none_beside_the_hopf_point():
-    found = traced(FIG_7B | {"R": [10, 10]}, b=(0.006, 0.15))
-    (cycle,), (fold,) = found["cycle"], found["fold_of_cycles"]
-    assert "hopf" in tracing.ends(cycle) and fold["b"] == pytest.approx([0.01159837], rel=1e-6)
+@pytest.mark.parametrize(("rate", "folds"), [(6, 1), (10, 1), (100, 1), (1000, 0)])
+def test_fast_prey_have_no_special_points_beside_the_hopf_point(rate, folds):
+    """At 1000 the fold is deeper than cycles are followed."""
+    params = FIG_7B | {"R": [rate, rate]}
+    found = tracing.traced("morozov-cohorts", params, b=(0, 0.15))
+    (cycle,), places = found.branches["cycle"], found.places("fold_of_cycles", "b")
+    assert sorted(tracing.ends(cycle)) == ["amplitude_limit", "hopf"] and not found.warnings
+    assert len(places) == folds and set(found.marks) <= {"hopf", "fold_of_cycles"}
+    for b in places:
+        regimes = cohorts("regime", {"b": [0.99 * b, 1.01 * b]}, **params)["regime"]
+        assert regimes.tolist() == [CYCLE, UNBOUNDED]
+
+
+def test_period_doublings_explain_where_a_cycle_gets_more_peaks():
+    params = {"R": [0.8, 0.5], "a": [0.6, 0.12], "omega": 0.4, "delta": 0.25, "saturation": "plain"}
+    found = tracing.traced("morozov-cohorts", params, w=(0.9, 0.98), b=(0.02, 0.07)).branches
+    w, b = np.linspace(0.9, 0.98, 25), np.linspace(0.02, 0.07, 12)
+    peaks = cohorts("regime", {"w": w.tolist(), "b": b.tolist()}, **params)["peaks"]
+    doubles = (peaks[1:] == 2 * peaks[:-1]) | (2 * peaks[1:] == peaks[:-1])
+    curves = [np.column_stack([curve["w"], curve["b"]]) for curve in found["period_doubling"]]
+    assert doubles.sum() > 8 and crossings(curves, w, b)[doubles].all()
 
 
 def test_a_far_too_wide_window_finds_the_same_points():

@@ -23,7 +23,9 @@ INVADER = 1e-140
 """So rare that it grows as if there were none of it."""
 STRETCH, MOST_STRETCH = 12.0, 150.0
 """What nodes are placed to allow, and what makes them be placed anew."""
-MOST_NOISE, SQUEEZE = 1e-3, 300.0
+SAFETY = 10.0
+"""On the estimate of a multiplier's error, which one direction alone can put too low."""
+MOST_NOISE, SQUEEZE = SAFETY * 1e-3, 300.0
 PIECES = 12
 MOST_UNKNOWNS = 1200
 DEEPEST = 1500.0
@@ -122,7 +124,7 @@ class CycleEquations(OrbitEquations):
         )
         errors = np.log(np.maximum(3e-8 * abs(whole).max(axis=(2, 3)), defects))
         excess = (sizes.sum(axis=0) + errors).max(axis=1) - np.log(np.maximum(abs(values[:, 0]), 1))
-        return np.exp(np.minimum(excess, 50))
+        return SAFETY * np.exp(np.minimum(excess, 50))
 
     def outline(
         self, systems: Systems, states: Floats, durations: Floats
