@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from popvar.numerics.ode.flow import new_clocks
 from popvar.numerics.ode.integrator import integrate
 from tests.language.support import ROSENZWEIG, batches_of, flow, run, steps
-from tests.support import write
+from tests.support import compute, write
 
 
 @pytest.mark.parametrize(
@@ -278,3 +278,12 @@ def test_a_defined_draw_is_made_once_a_step_and_others_apart():
     )
     assert not out["y"].any() and out["z"].var() == pytest.approx(2, rel=0.1)
     assert (out["noise"][:-1] == out["x"][1:]).all()
+
+
+@pytest.mark.parametrize("rtol", [1e-6, 1e-11])
+def test_samples_stay_accurate_after_a_fast_mode_has_died_away(rtol):
+    model = flow({"x": 0.1, "y": 1}, x="k*(1 - x)", y="-y*(1 + 0.5*sin(t))")
+    k, times = np.geomspace(3, 3000, 32), np.linspace(0, 20, 2001)
+    params = {"t_end": 20, "samples": len(times), "rtol": rtol}
+    found = compute(model | {"parameters": {"k": 1}}, sweep={"k": k.tolist()}, params=params)
+    assert abs(found["x"] - (1 - 0.9 * np.exp(-k[:, None] * times))).max() < 10 * rtol

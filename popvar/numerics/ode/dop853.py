@@ -35,6 +35,8 @@ ORDER, TARGET = 8, -7.0
 """See `step_factor`."""
 NEARLY_UNSTABLE = 4.0
 """The step times the fastest rate. The method is unstable beyond about 6."""
+MOST_RIPPLE = 3e3
+"""The interpolant's last term, in tolerances. It moves a value by at most a 64th of itself."""
 
 
 def _weights() -> list[list[float]]:
@@ -153,3 +155,21 @@ def fit_interpolant(
         own[2] = 2 * change - h * (slopes[i] + slopes[END_STAGE * size + i])
         for term in range(3, TERMS):
             own[term] = h * _weighted(INTERPOLANT + term - 3, rows_from(slopes, i), size)
+
+
+@inline
+def ripples(
+    offsets: Floats, rtol: Lanes, slack: Lanes, state: Rows, new: Rows, terms: Rows
+) -> LaneMask:
+    """The lanes whose interpolant is far worse than their step.
+
+    Once a fast mode has died away, a step can go well past the limit of stability and still end
+    accurately. The interpolant's extra stages then magnify that mode a million times more.
+    """
+    found = rtol < 0
+    for i in range(len(offsets)):
+        own = rows_from(terms, TERMS * i)
+        last, cubic = abs(own[TERMS - 1]), abs(own[0]) + abs(own[1]) + abs(own[2])
+        weight = error_weight(state[i], new[i], offsets[i], rtol, slack)
+        found |= (last * weight > MOST_RIPPLE) & (last > 1e-3 * cubic)
+    return found

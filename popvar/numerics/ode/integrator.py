@@ -335,6 +335,22 @@ def _run_lanes(
         before_stop = minimum(clock[ARRIVAL], goal * JUST_BEFORE - SMALLEST_STEP)
         clock[SAMPLED_TO] = where(stops_first, before_stop, clock[ARRIVAL])
         clock[STALLED] = where(clock[STEP] < 1e-10 * start, clock[STALLED] + 1, 0.0)
+
+        accepted = busy & bits_set(good)
+        passed = (sign * (state[watched] - clock[LEVEL]) > 0) & (
+            sign * (new[watched] - clock[LEVEL]) <= 0
+        )
+        crossed = accepted & bits_set(passed) if len(progress) else 0
+        is_due = clock[NEXT_SAMPLE] <= clock[SAMPLED_TO]
+        sampled = accepted & bits_set(is_due)
+        if (crossed or sampled or monitors) and not jacobian:
+            dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
+            if sampled or monitors:
+                ripples = dop853.ripples(offsets, rtol, slack, state, new, terms)
+                error = where(ripples & (good if monitors else good & is_due), 100.0, error)
+                good = error <= 1
+                accepted &= bits_set(good)
+                crossed, sampled = crossed & accepted, sampled & accepted
         factor, clock[MEMORY] = step_factor(error, clock[MEMORY], order, target)
         # A step that was cut short to meet the end says little about the next one.
         clock[STEP] = where(good & last, clock[STEP], h * factor)
@@ -342,14 +358,6 @@ def _run_lanes(
         evidence = maximum(clock[EVIDENCE] + where(misplaced, 1.0, -1.0), broadcast(0.0))
         clock[EVIDENCE] = where(good, evidence, clock[EVIDENCE])
 
-        accepted = busy & bits_set(good)
-        passed = (sign * (state[watched] - clock[LEVEL]) > 0) & (
-            sign * (new[watched] - clock[LEVEL]) <= 0
-        )
-        crossed = accepted & bits_set(passed) if len(progress) else 0
-        sampled = accepted & bits_set(clock[NEXT_SAMPLE] <= clock[SAMPLED_TO])
-        if (crossed or sampled or monitors) and not jacobian:
-            dop853.fit_interpolant(rhs, shared, values, size, h, state, slopes, new, terms)
         if crossed or sampled:
             for lane in range(WIDTH):
                 if crossed >> lane & 1:
