@@ -297,3 +297,8 @@ def test_troughs_beyond_any_logarithm_are_no_extinction():
     outbreaks = model({"Z": 0.5, "F": 1}, {"b": 0.1, "K": 1}, **growing)
     found = fates(outbreaks, {"K": [1e300, 1e30], "b": np.linspace(0.01, 0.6, 16)})
     assert [set(row) for row in found["regime"]] == [{"unbounded"}, {"undecided"}]
+
+
+def test_a_density_that_underflows_but_could_return_is_not_extinct():
+    """Each outbreak is larger than the last, until even logarithms cannot follow the trough."""
+    assert fates("morozov-trait-typed", b=0.07)["regime"] in ("unbounded", "undecided")

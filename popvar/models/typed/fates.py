@@ -31,6 +31,7 @@ Logged = tuple[str, ...] | None
 
 DEEPEST = -1e6
 """The logarithm at which a map's density stays while it dies out, and from which it can return."""
+TRACE = 1e-200
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,8 @@ def _search(batch: Batch, starts: Floats, attempt: Logged, heights: int) -> tupl
     space = Space.new(starts, offsets, logs, carried, laws)
     horizon = 3 * 2 ** math.ceil(math.log2(batch.binding.numbers["transient"][0] / 6))
     found = find_attractors(orbits, space, starts, horizon)
+    if attempt is not None:
+        _doubt_underflows(orbits, found, ~logs & (batch.offsets == 0) & (starts > 0), logs)
 
     fates = Fates.unknown(batch, heights)
     observed = _observed(batch, program, logged)
@@ -159,6 +162,17 @@ def _search(batch: Batch, starts: Floats, attempt: Logged, heights: int) -> tupl
     fates.regimes[:] = found.regimes
     fates.points[:] = np.where(found.faded, 0, space.densities(found.points))
     return fates, found.stalled
+
+
+def _doubt_underflows(orbits: Orbits, found: Attractors, present: Mask, logs: Mask) -> None:
+    """A plain density that has reached 0 is extinct only if a trace of it cannot grow back."""
+    lost = present & (found.points < TRACE) & (found.regimes < Regime.UNBOUNDED)[:, None]
+    if (rows := np.flatnonzero(lost.any(axis=1))).size:
+        durations = np.where(found.durations[rows] > 0, found.durations[rows], 1.0)
+        traces = np.where(lost, TRACE, found.points)[rows]
+        ends, _ = orbits.run(rows, traces, durations, np.full(len(rows), 1e-9))
+        rows = rows[(lost[rows] & (ends > TRACE * (1 + 1e-8))).any(axis=1)]
+        found.fail(rows, found.points[rows], np.zeros(len(rows), dtype=np.int64), logs)
 
 
 def _totals(system: System, size: int) -> Ints:
