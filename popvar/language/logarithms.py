@@ -5,6 +5,7 @@ is a matter of subtracting powers.
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial, reduce
 
@@ -17,6 +18,8 @@ Terms = dict[Powers, Expr]
 DEEPEST = -690.0
 """A density enters a test or a function as at least the exponential of this, and so is not 0."""
 _MOST_TERMS = 64
+_MOST_SHARED = 6
+"""Terms in a sum that many nodes use, such as a total over classes. Each would copy them all."""
 _NONE: Powers = frozenset()
 _SLOPE_AT_ZERO = dict.fromkeys(("expm1", "log1p", "sin", "tan", "tanh", "atan"), 1.0) | {
     "erf": 2 / math.sqrt(math.pi)
@@ -79,7 +82,9 @@ class Expansion:
         self.plain: dict[Expr, Expr] = {}
         """Each node's ordinary value."""
         self._terms: dict[Expr, Terms] = {}
-        for node in walk(roots):
+        nodes = walk(roots)
+        uses = Counter(arg for node in nodes for arg in node.args)
+        for node in nodes:
             if node.op == "symbol" and node.label in factors:
                 factor, log = factors[node.label]
                 self.plain[node] = factor * apply("exp", apply("max", log, DEEPEST))
@@ -89,6 +94,8 @@ class Expansion:
                 self.plain[node] = apply(node.op, *args, label=node.label) if args else node
                 is_fixed = node.symbols.isdisjoint(factors)
                 self._terms[node] = {_NONE: self.plain[node]} if is_fixed else self._expand(node)
+                if uses[node] > 2 and len(self._terms[node]) > _MOST_SHARED:
+                    self._terms[node] = self._gathered(self._terms[node])
 
     @classmethod
     def of_variables(cls, roots: Sequence[Expr], logged: Mapping[str, Expr]) -> "Expansion":
@@ -126,6 +133,11 @@ class Expansion:
             return pairs[0]
         top = _largest(pairs)
         return total(_scaled(c, exponent - top) for c, exponent in pairs), top
+
+    def _gathered(self, terms: Terms) -> Terms:
+        """The same sum, with one term for all those that have a density."""
+        factor, log = self._factored({p: c for p, c in terms.items() if p})
+        return {p: c for p, c in terms.items() if not p} | {self._power(log): factor}
 
     def _raised(self, node: Expr, exponent: Expr) -> Terms:
         terms = self._terms[node]

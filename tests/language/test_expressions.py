@@ -10,7 +10,7 @@ from scipy import special
 from popvar.inputs.mistakes import Place
 from popvar.language.differentiate import derivatives
 from popvar.language.evaluate import evaluate
-from popvar.language.graph import ONE, symbol
+from popvar.language.graph import ONE, symbol, total, walk
 from popvar.language.intervals import bounds
 from popvar.language.logarithms import Expansion
 from popvar.language.parse import parse_formula
@@ -125,6 +125,23 @@ def test_rates_per_head_from_logarithms_are_the_plain_ones():
     found = evaluate([expansion.per_capita(root, STATES[0]) for root in roots], values)
     found = np.stack(np.broadcast_arrays(*found), axis=1) * points[:, :1]
     np.testing.assert_allclose(found[usable], exact[usable], rtol=1e-8, atol=1e-8)
+
+
+def test_rates_per_head_grow_only_in_proportion_to_the_classes():
+    def per_head(count):
+        classes = [symbol(f"x{i}") for i in range(count)]
+        everyone = total((i + 1) * x for i, x in enumerate(classes))
+        rates = [x * (1 - (i + 1) * everyone) + 1e-3 * everyone for i, x in enumerate(classes)]
+        expansion = Expansion.of_variables(rates, {x.label: ONE for x in classes})
+        return [expansion.per_capita(r, x.label) for r, x in zip(rates, classes, strict=True)]
+
+    assert len(walk(per_head(80))) < 2.2 * len(walk(per_head(40)))
+    logs, ranks = np.random.default_rng(0).uniform(-3, 0, 40), np.arange(1, 41)
+    for depth in (0, -2000):
+        found = evaluate(per_head(40), {f"x{i}": u + depth for i, u in enumerate(logs)})
+        everyone = ranks @ np.exp(logs)
+        exact = 1 - ranks * everyone * np.exp(depth) + 1e-3 * everyone / np.exp(logs)
+        np.testing.assert_allclose(found, exact, rtol=1e-11)
 
 
 @pytest.mark.parametrize(
