@@ -173,9 +173,11 @@ class System:
             # Far back, so that a slow drift shows.
             back = lag * (max(len(rows) // (6 * lag), 1))
             swing, scale = np.ptp(heights[-lag:]), 1 + abs(states[-lag:]).max(axis=0)
-            if swing > 1e-4 and (abs(states[-1] - states[-1 - back]) / scale).max() < 3e-6 * min(
-                swing, 1
-            ):
+            # A peak may lie on a plateau, where its time is uncertain. The deepest trough is sharp.
+            low = heights[-lag:].argmin() - lag
+            drift = (abs(states[low] - states[low - back]) / scale).max()
+            is_returning = (rows[low, 1:] > rows[low - lag, 1:])[~_alive(rows)].any()
+            if swing > 1e-4 and drift < 3e-6 * min(swing, 1) and not is_returning:
                 # An orbit that closes in from both sides comes back better after two periods.
                 if (
                     lag % 4 == 0
@@ -183,7 +185,7 @@ class System:
                     < 1e-4 * swing
                 ):
                     break
-                period = rows[-1, 0] - rows[-1 - lag, 0]
+                period = rows[low, 0] - rows[low - lag, 0]
                 extremes = heights[-lag:].min(), heights[-lag:].max()
                 tour = np.roll(rows[-lag:], -heights[-lag:].argmax(), axis=0)
                 clear = len(_prominent(tour, self.watched, 1e-6)) / 2
@@ -218,7 +220,7 @@ def agreed(fates):
     """The fate that all share, or None."""
     first = fates[0]
     same = all(
-        fate.regime == first.regime and not abs(fate.period / first.period - 1) > 1e-5
+        fate.regime == first.regime and not abs(fate.period - first.period) > 1e-5 * first.period
         for fate in fates
     )
     return first if same and first.regime != "unknown" else None

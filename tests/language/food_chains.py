@@ -2,6 +2,7 @@
 
 import numpy as np
 from numba import njit
+from scipy.integrate import solve_ivp
 
 import popvar
 from tests.brute_force import DEAD, System, agreed
@@ -68,6 +69,20 @@ def brute_force(constants, start, rng, batches):
     return fates[0]
 
 
+def _repeats_after(period, constants, start):
+    """A second opinion, since a slow passage by a saddle can magnify the brute force's error."""
+    times = period * np.linspace(14, 16, 401)[:-1]
+    settings = {"t_eval": times, "rtol": 1e-13, "atol": 1e-13, "max_step": 3}
+    run = solve_ivp(
+        lambda _, y: in_logarithms(y, constants),
+        (0, times[-1]),
+        np.log(start),
+        "DOP853",
+        **settings,
+    )
+    return abs(np.subtract(*np.split(run.y, 2, axis=1))).max() < 1e-5
+
+
 def judge(case, rng, batches=250):
     constants, start = case
     params = {
@@ -95,6 +110,9 @@ def judge(case, rng, batches=250):
     right = (ours, survivors) == (fate.regime, alive)
     if right and ours == "cycle":
         right = fate.is_cycle_of(*numbers)
+    has_other_period = ours == "cycle" and not np.isclose(numbers[0], fate.period, rtol=1e-5)
+    if has_other_period and _repeats_after(numbers[0], constants, start):
+        return "unclear", f"{details}; but SciPy confirms the period"
     if right and ours == "stable":
         right = np.isclose(numbers[1], fate.end[0], atol=1e-5)
     return "undecided" if ours == "undecided" else "right" if right else "wrong", details
