@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from popvar.language.averaging import summed, terms_of
 from popvar.language.evaluate import evaluate_columns
+from popvar.language.expansion import over_nodes
 from popvar.language.graph import ZERO, Expr, apply, rewrite, symbol, total
 from popvar.language.system import Process, System
 from popvar.language.traits import Trait
@@ -28,11 +28,7 @@ def averaged(system: System, plans: Plans) -> System:
 
     def mean(expression: Expr) -> Expr:
         for trait in (trait for trait in traits if trait.name in expression.symbols):
-            cases = [(trait.weight(k), {trait.name: trait.value(k)}) for k in range(trait.count)]
-            expression = total(
-                summed(term, cases) if trait.name in term.symbols else term
-                for term in terms_of(expression)
-            )
+            expression = over_nodes(expression, trait)
         return expression
 
     def inside(node: Expr) -> Expr:

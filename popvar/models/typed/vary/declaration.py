@@ -45,8 +45,10 @@ def _is_row(row: Any) -> bool:
 
 # fmt: off
 KEYS = (
-    Parameter("cv", None, kinds.number(0, 100) | kinds.NULL, "", "CV of {} at the start"),
-    Parameter("sd", None, kinds.number(0) | kinds.NULL, "", "SD of {} at the start"),
+    Parameter("cv", None, kinds.number(0, 100) | kinds.NULL, "", "CV of {} at the start",
+              "CV_{}", "coefficient of variation"),
+    Parameter("sd", None, kinds.number(0) | kinds.NULL, "", "SD of {} at the start",
+              "SD_{}", "standard deviation"),
     Parameter("distribution", None, kinds.choice(*FAMILIES) | _types_kind() | kinds.NULL, "",
               "law of {} at the start; null is lognormal with a CV, normal with an SD, and else "
               "uniform"),
@@ -108,7 +110,10 @@ def _parameter(
     name = f"{varying.name}_{key.name}"
     default = checked(name, key.kind, given[key.name]) if key.name in given else key.default
     unit = varying.unit if key.name in ("sd", "range", "mutation") else ""
-    return Parameter(name, default, key.kind, unit, key.meaning.format(varying.name))
+    meaning = key.meaning.format(varying.name)
+    label = key.label.format(varying.name) or meaning.partition(";")[0]
+    symbol = key.symbol.format(varying.name)
+    return Parameter(name, default, key.kind, unit, meaning, symbol, label)
 
 
 def stored_vary(system: System, parameters: tuple[Parameter, ...]) -> dict[str, Any]:
