@@ -158,7 +158,7 @@ class System:
             if cycle := self._cycle(rows):
                 return cycle
         late = rows[len(rows) // 2 :, 1 + self.watched]
-        if len(late) > 500 and self._is_sensitive(y):
+        if len(late) > 500 and not _is_spiralling(late) and self._is_sensitive(y):
             return Fate("chaos", low=late.min(), high=late.max(), end=y, alive=_alive(rows))
         return Fate("unknown")
 
@@ -201,6 +201,12 @@ class System:
         shared = min(len(one), len(other))
         one, other = one[:shared, 1 + self.watched], other[:shared, 1 + self.watched]
         return abs(one - other).max(initial=0) > 1e-2
+
+
+def _is_spiralling(heights):
+    """Slowly outwards or inwards."""
+    steps = np.diff([part.max() for part in np.array_split(heights, 10)])
+    return (steps > 0).all() or (steps < 0).all()
 
 
 def _alive(rows):

@@ -17,8 +17,8 @@ from popvar.numerics.arrays import Floats
 from popvar.numerics.quadrature import gauss
 
 WINDOW = {"delta_a": (-0.4, -0.2), "b": (0, 0.02)}
-NODES = 13
-"""Those of popvar's answer. Its time includes the run on 8 that checks it."""
+NODES, CHECK_NODES = 13, 8
+"""Those of popvar's answer, and of the run that checks it. Its time includes both."""
 
 
 def main() -> None:
@@ -43,8 +43,8 @@ def _regime_map(path: Path, side: int = 200) -> None:
     report("fixed, over a_cv and K", f"{times['varied']:.2f} s; {ratio:.1f} plain maps")
 
 
-def _systems(side: int) -> Systems:
-    rule, (delta_a, b) = gauss(NODES), cells_of(WINDOW, side).T
+def _systems(side: int, nodes: int = NODES) -> Systems:
+    rule, (delta_a, b) = gauss(nodes), cells_of(WINDOW, side).T
     rates = 0.2 + 1.3 * rule.nodes
     kernel = rule.weights[:, None] * np.exp(-(((rates[:, None] - rates) / 0.7) ** 2))
     births, start = kernel / kernel.sum(axis=0) * rates, np.append(0.5 * rule.weights, 1)
@@ -70,11 +70,16 @@ def _trait_model(path: Path) -> None:
         report("heyoka", f"left out: {missing}")
         return
     peer, own = tuned(_systems(6), exact, _systems(12))
+    coarse = _systems(6, CHECK_NODES)
+    checker, _ = tuned(coarse, reference(coarse), _systems(12, CHECK_NODES))
     rivals = {
         "popvar": partial(_finals, path, 100, setting.tolerance),
         "peer": partial(peer.solve, _systems(50)),
+        "check": partial(checker.solve, _systems(50, CHECK_NODES)),
     }
     times = best_times(rivals, rounds=3, clock=time.process_time)
     rate = 100**2 / times["popvar"]
     report("popvar", f"{rate:,.0f} cells/s; {setting}")
     report_peer(f"heyoka, {peer.label}", 50**2 / times["peer"], own, rate)
+    both = 50**2 / (times["peer"] + times["check"])
+    report_peer(f"heyoka, on the {CHECK_NODES} nodes too", both, own, rate)

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from scipy.stats import lognorm, norm, truncnorm
 
 import popvar
+from tests.continuation.tracing import Traced
 from tests.language import vary_twin
 from tests.language.support import flow, run, steps
 from tests.support import compute, compute_experiment, refusal
@@ -266,3 +267,21 @@ def test_variability_moves_the_hopf_curve():
     assert_allclose(curve([0, 0.5, 1]), [14 / 3, 4.8593422, 5.4925075], rtol=1e-6)
     clones = {"vary": {"a": {"in": "P", "inheritance": "clonal"}}}
     assert "no branches" in refusal(config | clones)
+
+
+@pytest.mark.parametrize(
+    ("model", "line"),
+    [
+        (PREDATION, {"inheritance": "none"}),
+        (PREDATION, {"inheritance": "clonal", "mutation": 0.3, "range": [0.5, 1.5]}),
+        ("evolving-predator", {"inheritance": "quantitative", "heritability": 0.3}),
+    ],
+)
+def test_each_kind_of_inheritance_has_its_hopf_point_where_an_eigenvalue_crosses(model, line):
+    line = {"in": "P", "cv": 0.3} | line
+    config = {"model": model, "vary": {"a": line}, "analysis": "continuation"}
+    found = Traced(popvar.load(config | {"sweep": {"K": {"from": 2, "to": 5}}}))
+    (hopf,), (cycle,) = found.places("hopf", "K"), found.branches["cycle"]
+    rest = varied(model, line, "equilibrium", K=hopf)
+    assert abs(rest["eig_real"]) < 1e-6 < rest["eig_imag"] and not found.warnings
+    assert_allclose(cycle["period"][-1], varied(model, line, "regime", K=5)["period"], rtol=1e-5)

@@ -100,7 +100,8 @@ def follow(
             if not queue:
                 del queues[key]
         chosen = []
-        for seed, point in zip(heads, correct([seed.guess for seed in heads]), strict=True):
+        points = map(_resolved, correct([seed.guess for seed in heads]))
+        for seed, point in zip(heads, points, strict=True):
             if isinstance(point, Point) and _unvisited(
                 [(seed, point.signature)], _alike(seed, known)
             ):
@@ -114,6 +115,13 @@ def follow(
                 branch.births[gaps.argmin()] = seed.source if seed.line else None
                 join([branch], known)
     return known[first:]
+
+
+def _resolved(point: Point | End) -> Point | End:
+    """On too coarse a mesh a seed lies beside its branch, which would be followed again."""
+    if isinstance(point, Point) and isinstance(finer := point.equations.resolved(point), Guess):
+        return correct([finer])[0]
+    return point
 
 
 Queue = list[tuple[Seed, Floats]]

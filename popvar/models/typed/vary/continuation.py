@@ -41,7 +41,7 @@ def continued(system: System, plain: Mapping[str, Analysis], window: Window) -> 
 def _chosen(
     system: System, plain: Mapping[str, Analysis], window: Window, values: Floats
 ) -> tuple[Plans, Mask]:
-    """The first nodes whose equilibria and regimes are those of the nodes before; and where."""
+    """Nodes whose equilibria and regimes a second set confirms; and the points where it does."""
     block, agree = window.block_at(values), np.zeros(len(values), dtype=bool)
     starts = list(map(_covering, zip(*(s for _, s in starts_of(system, block, True)), strict=True)))
     rungs = list(ladder(system, starts, True))[:MOST_TRIED]
@@ -63,9 +63,10 @@ def _chosen(
         agree = np.all(verdicts, axis=0) & (not any(start.is_too_coarse for start in starts))
         if all(start.is_chosen or start.is_exact for start in starts):
             break
-        plans, coarse = finer, fine
         if agree.all():
-            break
+            # Cycles cost the cube of the classes, so those get the coarser set, which has passed.
+            return plans if system_on(system, plans).counts else finer, agree
+        plans, coarse = finer, fine
     return plans, agree
 
 
