@@ -107,8 +107,9 @@ class Labels:
         symbol = about.get("symbol") or text.symbol_in(name)
         # What follows a colon or a semicolon is a remark. Named levels explain themselves.
         meaning = re.split("[;:] ", about["long_name"])[0]
-        if meaning == name or len(meaning) > LONGEST_MEANING or self._level_names(name):
-            meaning = "" if text.symbol_in(name) else text.spoken(name)
+        if meaning in (name, symbol) or len(meaning) > LONGEST_MEANING or self._level_names(name):
+            is_named = text.symbol_in(name) or meaning == symbol
+            meaning = "" if is_named else text.spoken(name)
         words = text.escaped(about.get("label") or meaning)
         if not text.can_hold_math(words + about["units"]):
             return words, text.escaped(symbol)

@@ -90,7 +90,9 @@ class Maps:
         beyond = ("neither", "min", "max", "both")[int(least < low) + 2 * int(most > high)]
         if low < 0 < high:
             return {"cmap": "RdBu_r", "norm": TwoSlopeNorm(0, low, high)}, beyond
-        is_log = self.marker.is_log("", [name], scales.wants_log(grids))
+        # The far tails of a trait's distribution would take up a logarithmic scale.
+        is_distribution = f"{name.removeprefix('density_')}_value" in self.cube.levels
+        is_log = self.marker.is_log("", [name], scales.wants_log(grids) and not is_distribution)
         return {"cmap": "viridis", "norm": (LogNorm if is_log else Normalize)(low, high)}, beyond
 
     def _read(self, name: str, fixed: Mapping[str, int], categories: list[str]) -> Array:

@@ -1,6 +1,7 @@
 """Warnings about indices that should not be taken as they stand."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -21,8 +22,12 @@ def cautions(study: Study, findings: Sequence[Finding]) -> Iterator[str]:
         more = f"; and {len(some) - MOST_NAMED:,} more" * (len(some) > MOST_NAMED)
         return "; ".join(described(study, finding) for finding in some[:MOST_NAMED]) + more
 
+    alike = defaultdict(list)
     for output in dict.fromkeys(finding.response.output for finding in findings):
-        yield from _missing(study, [f for f in findings if f.response.output == output])
+        alike[_missing(study, [f for f in findings if f.response.output == output])].append(output)
+    for lack, outputs in alike.items():
+        if lack:
+            yield f"{', '.join(outputs)} {'have' if outputs[1:] else 'has'} {lack}"
     for why in dict.fromkeys(f.measures.why_none for f in findings if f.measures.why_none):
         some = [finding for finding in findings if finding.measures.why_none == why]
         yield f"no indices for {named(some)}, as {why}"
@@ -54,21 +59,21 @@ def cautions(study: Study, findings: Sequence[Finding]) -> Iterator[str]:
         yield f"the solver's error may be much of what varies in {named(some)}; lower rtol to tell"
 
 
-def _missing(study: Study, findings: Sequence[Finding]) -> Iterator[str]:
+def _missing(study: Study, findings: Sequence[Finding]) -> str:
     """For one output, all of whose categories lack the same runs."""
     measures = [f.measures for f in findings if f.response == findings[0].response]
     if not (missing := sum(each.runs_missing for each in measures)):
-        return
+        return ""
     points = study.num * len(measures)
     lost = points - sum(each.points_used for each in measures)
     outcome = "each draw has the mean of its other replicates"
     if lost:
         outcome = (
-            f"its indices leave out {lost:,} of {points:,} base points, so they do not describe "
+            f"the indices leave out {lost:,} of {points:,} base points, so they do not describe "
             "the whole of the ranges"
         )
-    yield (
-        f"{findings[0].response.output} has no value in {missing:,} of {study.runs.count:,} runs, "
+    return (
+        f"no value in {missing:,} of {study.runs.count:,} runs, "
         f"which failed or gave NaN or infinity; {outcome}"
     )
 
