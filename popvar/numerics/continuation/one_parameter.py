@@ -52,7 +52,8 @@ def grow(seeds: list[Seed], known: list[Branch], progress: Progress) -> list[Bra
         if not seeds:
             break
         are_cycles = any(seed.kind == "cycle" for seed in seeds)
-        progress(f"following {'cycles' if are_cycles else 'equilibria'}")
+        what = "doubled cycles" if seeds[0].doublings else "cycles" if are_cycles else "equilibria"
+        progress(f"following {what} from {len(seeds)} points; {len(known)} branches so far")
         new = follow(seeds, known, _doublings_if_few)
         if is_shown := seeds[0].guess.held == FREE:
             refine([branch.curve for branch in new], list(map(_view_of, new)))
