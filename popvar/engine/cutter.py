@@ -12,7 +12,9 @@ from popvar.models.contract import LANES
 BLOCK_SECONDS = 0.4
 # Costs are microseconds at worst. A cheap stretch of the grid must not lead to a huge block.
 FIRST_COST, MOST_COST = 2e5, 2e6
-MOST_RUNS = 8192
+LONGEST_COST = 6e7
+"""Of a block that an analysis asks to be large."""
+MOST_RUNS = 16_384
 MOST_BYTES = 8_000_000
 MOST_GROWTH = 4
 
@@ -42,7 +44,8 @@ class Cutter:
         # Blocks shrink towards the end, so that the workers finish together.
         worthwhile = self._job.experiment.analysis.least_block
         most -= most % LANES if worthwhile >= LANES else 0
-        most = max(most, min(worthwhile, self._most_runs))
+        affordable = max(int(np.searchsorted(costs, LONGEST_COST)), LANES)
+        most = max(most, min(worthwhile, affordable, self._most_runs))
         length = int(max(1, least, min(most, -(-self._remaining // workers))))
         if gap[length:]:
             self._missing.appendleft(gap[length:])

@@ -77,7 +77,7 @@ MODEL = Model(
             outputs=shared.REGIME + shared.EQUILIBRIUM,
             headline=("regime", "eig_real", "period", "prey_min", "prey_max"),
             cost=partial(_cost, 20_000),
-            least_block=4096,
+            least_block=16_384,
             check=check,
             unused=lambda block: SIMULATION_ONLY,
         ),
