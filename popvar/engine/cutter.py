@@ -14,7 +14,7 @@ BLOCK_SECONDS = 0.4
 FIRST_COST, MOST_COST = 2e5, 2e6
 LONGEST_COST = 6e7
 """Of a block that an analysis asks to be large."""
-MOST_RUNS = 16_384
+MOST_RUNS = 8192
 MOST_BYTES = 8_000_000
 MOST_GROWTH = 4
 
@@ -32,7 +32,8 @@ class Cutter:
         self._job = job
         self._missing = deque(missing)
         self._remaining = sum(map(len, missing))
-        self._most_runs = max(1, min(MOST_RUNS, MOST_BYTES // job.layout.bytes_per_run))
+        most_runs = max(MOST_RUNS, job.experiment.analysis.least_block)
+        self._most_runs = max(1, min(most_runs, MOST_BYTES // job.layout.bytes_per_run))
         self._budget = FIRST_COST
 
     def next_task(self, workers: int) -> Task | None:

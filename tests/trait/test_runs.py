@@ -123,3 +123,9 @@ def test_command_line():
         assert result["density"].shape == (7, 201)
     config = write("bad.yaml", "model: morozov-trait\nparams: {D: 0.001}\n")
     assert "bad.yaml:2" in cli("run", config, expect=2).stderr
+
+
+def test_a_very_deep_cycle_that_barely_attracts_is_confirmed():
+    """Its multiplier is 0.995, so an error of 1% in that would make it seem unstable."""
+    found = trait("regime", D=5, delta_a=3 / 99, b=0)
+    assert found["regime"] == REGIMES.index("cycle") and 0 < found["prey_min"] < 1e-300

@@ -94,7 +94,7 @@ MODEL = Model(
             headline=("regime", "eig_real", "period"),
             statuses=STATUSES,
             cost=_regime_cost,
-            least_block=512,
+            least_block=8192,
             check=check,
             unused=unused_at_rest,
         ),

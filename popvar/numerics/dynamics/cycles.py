@@ -87,6 +87,9 @@ def solve_cycles(
             at = cells[rows[stale]], states[stale], times[stale], residuals[stale]
             # The tolerance is on the state, so a small cycle needs a finer one for its tangents.
             coarse = np.minimum(1e4 * rtol * reach, 1e-7)[rows[stale]]
+            # So does a deep one, since a logarithm's tolerance grows with its size.
+            depths = np.where(own.logarithmic & ~own.held, abs(states), 0)[stale].max(axis=1)
+            coarse /= np.maximum(depths / 10, 1) ** 2
             new = _differentiate(orbits, own.take(stale), *at, np.maximum(coarse, FINEST_RTOL))
             slope.put(rows[stale], new)
             multipliers[rows[stale]] = eigenvalues(new.matrix)
