@@ -1,12 +1,16 @@
 """Finding all of a model's kernels. A kernel compiles when its module is imported."""
 
 import ast
+import re
 from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
 from popvar.models.contract import Model
+
+_RUN = re.compile(r"(popvar\.models\.typed[\w.]*):\w+")
+"""A typed model's analysis, which that of a varied one may run in its turn."""
 
 
 def compile_model(model: Model) -> set[str]:
@@ -26,6 +30,8 @@ def _imported_by(name: str) -> Iterator[str]:
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names if alias.name.startswith("popvar."))
+        elif isinstance(node, ast.Constant) and (run := _RUN.fullmatch(str(node.value))):
+            yield run[1]
         elif isinstance(node, ast.ImportFrom) and (node.module or "").startswith("popvar."):
             module = import_module(str(node.module))
             yield module.__name__

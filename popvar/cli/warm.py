@@ -6,6 +6,9 @@ from typer import Argument, Exit
 
 from popvar.cli.streams import emit, say
 
+TYPED = "variable-predators"
+"""An example that needs all the kernels of typed models."""
+
 
 def warm(
     sources: Annotated[
@@ -16,7 +19,7 @@ def warm(
     """Compile the models now, so that a job array's tasks need not."""
     from popvar.cli.compiling import compile_model
     from popvar.experiment.config import build_experiment
-    from popvar.experiment.loading import read_config_or_model
+    from popvar.experiment.loading import model_of, read_config_or_model
     from popvar.inputs.mistakes import Mistakes
     from popvar.models.registry import MODELS
 
@@ -34,8 +37,8 @@ def warm(
     if root is None:
         say(f"warning: there is no writable cache, {advice}")
         raise Exit(1)
-    for model in (chosen or MODELS).values():
-        say(f"Compiling {model.name}: {', '.join(model.analysis)}")
+    for name, model in (chosen or MODELS | {"typed models": model_of(TYPED)}).items():
+        say(f"Compiling {name}: {', '.join(model.analysis)}")
         compile_model(model)
         if CACHE_FAILURES:
             say(f"warning: cannot save to {root} ({CACHE_FAILURES[0].strerror}), {advice}")

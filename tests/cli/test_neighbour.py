@@ -13,7 +13,9 @@ from pathlib import Path
 import pytest
 
 from popvar.cli.compiling import compile_model
+from popvar.cli.warm import TYPED
 from popvar.engine.cpus import usable_cpus
+from popvar.experiment.loading import model_of
 from popvar.models.registry import MODELS
 from tests.support import POPVAR, ROOT, assert_same_data, cli, copy_of_package, write
 
@@ -169,7 +171,7 @@ def test_warm_says_where_the_cache_is_and_checks_its_arguments():
 
 
 def test_warm_reaches_every_module_that_compiles():
-    reached = set().union(*map(compile_model, MODELS.values()))
+    reached = set().union(*map(compile_model, [*MODELS.values(), model_of(TYPED)]))
     assert "popvar.models.typed.iteration" in reached, "it is imported only inside a function"
     compilers = {"kernel", "callback", "right_hand_side"}
     for path in (ROOT / "popvar").rglob("*.py"):

@@ -85,7 +85,7 @@ def test_failed_runs_are_counted_and_status_gets_indices():
     done = command("sensitivity m.yaml --axis a=0:1 --axis b=-1:3 --format csv", expect=1)
     table = rows(done)
     assert column(table, "runs_missing", output="final_y") == [1024, 1024]
-    assert "final_y has no value in 1,024 of 4,096 runs" in done.stderr
+    assert "final_y, final_same have no value in 1,024 of 4,096 runs" in done.stderr
     assert column(table, "output_mean", output="status=nan_value") == [0.25, 0.25]
     assert column(table, "total_order", output="status=ok") == pytest.approx([0, 1], abs=0.02)
     with pytest.warns(UserWarning, match="512 draws have no value"):
