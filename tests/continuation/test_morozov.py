@@ -161,6 +161,8 @@ def test_fast_prey_have_no_special_points_beside_the_hopf_point(rate, folds):
     (cycle,), places = found.branches["cycle"], found.places("fold_of_cycles", "b")
     assert sorted(tracing.ends(cycle)) == ["amplitude_limit", "hopf"] and not found.warnings
     assert len(places) == folds and set(found.marks) <= {"hopf", "fold_of_cycles"}
+    if rate == 10:
+        assert places == pytest.approx([0.01159837], rel=1e-6)
     for b in places:
         regimes = cohorts("regime", {"b": [0.99 * b, 1.01 * b]}, **params)["regime"]
         assert regimes.tolist() == [CYCLE, UNBOUNDED]
