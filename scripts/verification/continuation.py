@@ -19,8 +19,10 @@ from popvar.models.bifurcations import find_branches
 from popvar.models.typed.continuation import TypedFamily
 from popvar.numerics.continuation.orbits import equations_of
 from popvar.numerics.continuation.readings import read_branch
+from popvar.numerics.continuation.shooting import MOST_NOISE
 from scripts.verification._tally import tally
 from tests.continuation.borders import clearance, crossings
+from tests.continuation.tracing import flow, iterated
 
 CASES = 30
 SIDE, SAMPLES = 20, 4
@@ -72,10 +74,7 @@ class Case:
 
     def config(self, analysis: str, **more: int) -> dict[str, Any]:
         rates, is_map, _ = MODELS[self.name]
-        key = "{}(t+1)" if is_map else "d{}/dt"
-        equations = {key.format(state): rate for state, rate in rates.items()}
-        start = dict.fromkeys(rates, 0.5)
-        model = {"parameters": self.params, "start": start, "equations": equations}
+        model = (iterated if is_map else flow)(self.params, dict.fromkeys(rates, 0.5), **rates)
         sweep = {name: {"from": a, "to": b, **more} for name, (a, b) in self.window.items()}
         return {"model": model, "analysis": analysis, "sweep": sweep}
 
@@ -161,7 +160,8 @@ def _wrong_point(case: Case, branches: list[Any], rng: np.random.Generator) -> s
     for kind, point in _tested_points(branches, rng):
         own, facts = equations_of(point), point.facts
         # Plain densities underflow, and a product of unstable steps drowns the small multipliers.
-        if facts.lows.min() < -200 or facts.noise > 1e-2 or abs(facts.values).max(initial=0) > 1e5:
+        is_noisy = facts.noise > MOST_NOISE or abs(facts.values).max(initial=0) > 1e5
+        if facts.lows.min() < -200 or is_noisy:
             continue
         gap, values = _spectrum(case, point)
         where = f"{kind} at {own.box.values(point.place[: own.parameters])}"

@@ -111,7 +111,7 @@ def _parameter(
     default = checked(name, key.kind, given[key.name]) if key.name in given else key.default
     unit = varying.unit if key.name in ("sd", "range", "mutation") else ""
     meaning = key.meaning.format(varying.name)
-    label = key.label.format(varying.name) or meaning.partition(";")[0]
+    label = key.label or meaning.partition(";")[0]
     symbol = key.symbol.format(varying.name)
     return Parameter(name, default, key.kind, unit, meaning, symbol, label)
 
